@@ -1,0 +1,3 @@
+from seisdask.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Analyses decide which runs are needed, and reduce them to results."""

@@ -1,0 +1,91 @@
+"""What an analysis hands back: numbers, words, tables and figures, ready for any page."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from seisdask.errors import InputError, suggest
+from seisdask.statistics.curves import Fragility
+
+
+class Table(NamedTuple):
+    title: str
+    frame: pd.DataFrame
+    is_headline: bool = False
+    """Such a table is printed when the command ends."""
+
+
+class Figure(NamedTuple):
+    title: str
+    draw: Callable[..., None]
+    """Takes one Matplotlib Axes for each panel."""
+    panels: int = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The outcome of one analysis."""
+
+    summary: dict[str, Any]
+    """Its part of summary.json."""
+    findings: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    assumptions: list[str] = field(default_factory=list)
+    tables: dict[str, Table] = field(default_factory=dict)
+    figures: dict[str, Figure] = field(default_factory=dict)
+
+    def __or__(self, other: "Result") -> "Result":
+        return Result(
+            self.summary | other.summary,
+            self.findings + other.findings,
+            self.warnings + other.warnings,
+            self.assumptions + other.assumptions,
+            self.tables | other.tables,
+            self.figures | other.figures,
+        )
+
+    def __repr__(self) -> str:
+        return "\n".join(["Result", *self.findings, *self.warnings])
+
+    @property
+    def fragility(self) -> dict[str, Fragility]:
+        """The fitted curve of each damage state."""
+        return {
+            state: Fragility(fit["median"], fit["dispersion"], fit.get("problem"))
+            for state, fit in self.summary.get("fragility", {}).items()
+        }
+
+    def table(self, name: str) -> pd.DataFrame:
+        if name not in self.tables:
+            raise InputError(f"There is no table {name}. {suggest(name, self.tables)}")
+        return self.tables[name].frame.copy()
+
+    def plot(self, name: str | None = None, ax: Any = None) -> Any:
+        """Draw a figure, by default the first, on `ax` or on new axes, which are returned."""
+        import matplotlib.pyplot as plt
+        import numpy as np
+
+        name = name or next(iter(self.figures), "")
+        if name not in self.figures:
+            raise InputError(f"There is no figure {name}. {suggest(name, self.figures)}")
+        figure = self.figures[name]
+        if ax is None:
+            _, ax = plt.subplots(1, figure.panels, layout="constrained")
+        figure.draw(*np.atleast_1d(ax))
+        return ax
+
+
+def with_unit(value: float, unit: str, digits: int = 3) -> str:
+    number = f"{float(f'{value:.{digits}g}'):g}"
+    return number if unit in ("1", "unknown") else f"{number} {unit}"
+
+
+def heading(name: str, unit: str) -> str:
+    """For an axis or a column."""
+    return name if unit in ("1", "unknown") else f"{name} ({unit})"
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

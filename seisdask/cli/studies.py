@@ -1,0 +1,93 @@
+"""`seisdask check`, `run` and `report`."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from seisdask.analyses.result import counted
+from seisdask.cli.terminal import print_table, say, warn
+from seisdask.engine.cluster import Cluster
+from seisdask.errors import CampaignError
+from seisdask.report.inputs import record_frame
+from seisdask.study.estimate import estimate
+from seisdask.study.results import Results
+from seisdask.study.running import refit, run
+from seisdask.study.study import Study, load_study
+from seisdask.study.tables import parse_override
+
+
+def _load(path: Path, overrides: list[str]) -> Study:
+    return load_study(path, dict(map(parse_override, overrides)))
+
+
+def check_study(path: Path, overrides: list[str]) -> None:
+    study = _load(path, overrides)
+    problem, cores = study.problem, Cluster().threads()
+    say(study.title, "bold")
+    say(f"Model: {problem.model.type}")
+    if (periods := problem.model.periods()).size:
+        say(f"Periods: {', '.join(f'{period:.4g}' for period in periods[:5])} s")
+    for name, marginal in problem.variables.marginals.items():
+        say(f"Random: {name} is {marginal.describe()}")
+    if problem.records:
+        print_table(counted(len(problem.records), "record"), record_frame(problem.records))
+    rows = []
+    for name, analysis in study.analyses.items():
+        cost = estimate(study, name)
+        runs = ("" if cost.is_exact else "about ") + f"{cost.runs:,}"
+        time = (
+            "known once it runs"
+            if cost.core_seconds is None
+            else _duration(cost.core_seconds / cores)
+        )
+        rows.append((name, analysis.method, runs, time, _size(cost.disk_bytes)))
+    columns = ["analysis", "method", "runs", f"time on {counted(cores, 'core')}", "disk"]
+    print_table("Estimates", pd.DataFrame(rows, columns=columns))
+    for warning in study.warnings:
+        warn(warning)
+    say("\nThe study is valid.")
+
+
+def run_study(path: Path, overrides: list[str], out: Path | None, **options: Any) -> None:
+    try:
+        results = run(_load(path, overrides), out, **options)
+    except KeyboardInterrupt:
+        raise CampaignError(
+            "Interrupted. Finished batches are kept: run the same command to go on"
+        ) from None
+    show_results(results)
+
+
+def report_study(out: Path) -> None:
+    show_results(refit(out))
+
+
+def show_results(results: Results) -> None:
+    for name, result in results.items():
+        say(f"\n{name}", "bold underline")
+        for finding in result.findings:
+            say(f"  {finding}")
+        if reused := result.summary.get("runs", {}).get("reused"):
+            say(f"  {reused:,} of them were reused from the store.")
+        for table in result.tables.values():
+            if table.is_headline:
+                print_table(table.title, table.frame.drop(columns="note", errors="ignore"))
+    say()
+    for warning in results.warnings:
+        warn(warning)
+    say(f"Report: {results.folder / 'report.html'}")
+
+
+def _duration(seconds: float) -> str:
+    for size, unit in ((86400, "days"), (3600, "hours"), (60, "minutes")):
+        if seconds >= 2 * size:
+            return f"about {seconds / size:,.0f} {unit}"
+    return f"about {seconds:.0f} s" if seconds >= 1 else "under 1 s"
+
+
+def _size(size: int) -> str:
+    for factor, unit in ((1e12, "TB"), (1e9, "GB"), (1e6, "MB")):
+        if size >= factor:
+            return f"{size / factor:,.1f} {unit}"
+    return "under 1 MB"

@@ -1,0 +1,95 @@
+"""A few first runs, which show what the model returns and how long it takes."""
+
+import functools
+import math
+import time
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from seisdask.engine.cluster import Cluster
+from seisdask.engine.layout import Layout
+from seisdask.engine.runs import Job, Plan, Runs
+from seisdask.errors import CampaignError
+from seisdask.models.batch import Responses, Status
+
+BATCH_SECONDS = 1.0
+BATCH_BYTES = 16 * 2**20
+MOST_CHUNKS = 2000
+"""Past this many, batches grow instead, since each leaves a file for every column."""
+_MOST_TRIES = 32
+_TIMING_SECONDS = 0.1
+
+
+class Pilot(NamedTuple):
+    layout: Layout
+    seconds: float
+    """For one run on one core."""
+    known: dict[int, Responses]
+    """Answers that were too dear to throw away, by run."""
+
+
+def timed_answer(job: Job, runs: Runs) -> tuple[Responses, float]:
+    start = time.perf_counter()
+    return job.answer(runs), time.perf_counter() - start
+
+
+def try_here(job: Job, plan: Plan) -> Pilot:
+    """For a built-in model. It also fills the kernel cache before any worker needs it."""
+    for start in _spread(len(plan)):
+        first = plan.between(start, start + 1)
+        if (responses := job.answer(first)).demands:
+            break
+    else:
+        raise every_run_failed(responses.messages[0])
+    layout = Layout.of(job, first, responses)
+    size, seconds, count = job.model.least_batch, 0.0, 0
+    for start in _spread(len(plan)):
+        start = max(0, min(start, len(plan) - size))
+        runs = plan.between(start, min(start + size, len(plan)))
+        _, elapsed = timed_answer(job, runs)
+        seconds, count = seconds + elapsed, count + len(runs)
+        if seconds > _TIMING_SECONDS or len(runs) == len(plan):
+            break
+        if elapsed < _TIMING_SECONDS / 20 and 8 * size * layout.bytes_a_run < BATCH_BYTES:
+            size *= 4
+    return Pilot(layout, seconds / count, {})
+
+
+def try_on_workers(job: Job, plan: Plan, cluster: Cluster) -> Pilot:
+    """For a user's model. The first of a fixed series of runs that succeeds names the demands."""
+    untried = list(_spread(len(plan)))
+    known: dict[int, Responses] = {}
+    times = []
+    while untried and not any(known[run].status[0] == Status.OK for run in known):
+        count = max(cluster.threads(), len(known))
+        wave, untried = untried[:count], untried[count:]
+        calls = [functools.partial(timed_answer, job, plan.between(run, run + 1)) for run in wave]
+        for position, (responses, seconds) in sorted(cluster.map(calls), key=lambda done: done[0]):
+            known[wave[position]] = responses
+            times.append(seconds)
+    best = min(known.values(), key=lambda responses: responses.status[0])
+    if best.status[0] == Status.FAILED:
+        raise every_run_failed(best.messages[0], len(known))
+    return Pilot(Layout.of(job, plan.between(0, 1), best), float(np.median(times)), known)
+
+
+def every_run_failed(message: str, count: int | None = None) -> CampaignError:
+    runs = "every run" if count is None else f"every run that was tried ({count:,})"
+    return CampaignError(f"The model failed on {runs}. The first message: {message}")
+
+
+def batch_size(job: Job, layout: Layout, seconds: float, runs: int, threads: int) -> int:
+    """About a second of work, yet enough batches for every worker, and not too much memory."""
+    least = job.model.least_batch
+    size = max(BATCH_SECONDS / max(seconds, 1e-9), runs / MOST_CHUNKS)
+    size = min(size, runs / (4 * threads), BATCH_BYTES / layout.bytes_a_run)
+    return min(least * math.ceil(size / least), max(runs, 1))
+
+
+def _spread(size: int) -> Iterator[int]:
+    """Runs from all over a plan, the first first."""
+    golden = (5**0.5 - 1) / 2
+    spread = [int(size * (i * golden % 1)) for i in range(_MOST_TRIES)]
+    return iter(list(dict.fromkeys([*spread, *range(min(size, _MOST_TRIES))]))[:_MOST_TRIES])

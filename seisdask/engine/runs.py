@@ -1,0 +1,65 @@
+"""The runs that an analysis asks for."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+
+from seisdask.models.base import Model
+from seisdask.models.batch import Batch, Responses
+from seisdask.records.record import Record
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """Every array has one entry a run."""
+
+    record: np.ndarray
+    """Index into the study's records; 0 if it has none."""
+    scale: np.ndarray
+    intensity: np.ndarray
+    parameters: Mapping[str, np.ndarray] = field(default_factory=dict)
+    labels: Mapping[str, np.ndarray] = field(default_factory=dict)
+    """The analysis's own columns, such as a generation. They are stored; the model sees none."""
+    unit: str = "1"
+    """Of the intensity."""
+
+    def __len__(self) -> int:
+        return len(self.record)
+
+    def of(self, runs: np.ndarray | slice) -> "Runs":
+        return Runs(
+            self.record[runs],
+            self.scale[runs],
+            self.intensity[runs],
+            {name: values[runs] for name, values in self.parameters.items()},
+            {name: values[runs] for name, values in self.labels.items()},
+            self.unit,
+        )
+
+    def between(self, start: int, stop: int) -> "Runs":
+        return self.of(slice(start, stop))
+
+
+class Plan(Protocol):
+    """Runs that are known in advance. It is small, so workers derive their own from it."""
+
+    def __len__(self) -> int: ...
+
+    def between(self, start: int, stop: int) -> Runs:
+        """A run must come out the same in whichever range it is asked for."""
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """All that a worker needs to answer runs."""
+
+    model: Model
+    records: Sequence[Record]
+    histories: tuple[str, ...] = ()
+
+    def answer(self, runs: Runs) -> Responses:
+        return self.model.answer(
+            Batch(self.records, runs.record, runs.scale, runs.parameters, self.histories)
+        )

@@ -1,0 +1,107 @@
+"""Element-wise functions. Given no Lanes they fall back on NumPy, so a formula serves both."""
+
+import math
+
+import numpy as np
+
+from seisdask.lanes.program import tracing
+from seisdask.lanes.values import Flag, Lanes, Mask, Value, operand
+
+_LN2_HIGH = 0.693145751953125  # few enough bits that its multiples are exact
+_LN2_LOW = 1.42860682030941723212e-6
+_ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in the low bits
+
+
+def where(condition: Value, if_true: Value, if_false: Value) -> Value:
+    if not isinstance(condition, Mask):
+        if np.ndim(condition):
+            return np.where(condition, if_true, if_false)
+        return if_true if condition else if_false
+    program = tracing.get()
+    choices = ", ".join(f"{program.vector} {operand(value)}" for value in (if_true, if_false))
+    return Lanes(program.compute(f"select {program.bits} {condition.name}, {choices}"))
+
+
+def maximum(first: Value, *others: Value) -> Value:
+    """The largest value. A NaN is passed on from `first` and ignored in `others`."""
+    for other in others:
+        first = where(other > first, other, first)
+    return first
+
+
+def minimum(first: Value, *others: Value) -> Value:
+    for other in others:
+        first = where(other < first, other, first)
+    return first
+
+
+def clamp(value: Value, low: Value, high: Value) -> Value:
+    return minimum(maximum(value, low), high)
+
+
+def sign(value: Value) -> Value:
+    """-1 for a negative value, otherwise 1."""
+    return where(value < 0.0, -1.0, 1.0)
+
+
+def any_lane(mask: Mask) -> Flag:
+    program = tracing.get()
+    word = program.compute(f"bitcast {program.bits} {mask.name} to i{program.width}")
+    return Flag(program.compute(f"icmp ne i{program.width} {word}, 0"))
+
+
+def sqrt(x: Value) -> Value:
+    return Lanes(tracing.get().intrinsic("sqrt", x.name)) if isinstance(x, Lanes) else np.sqrt(x)
+
+
+def floor(x: Value) -> Value:
+    return Lanes(tracing.get().intrinsic("floor", x.name)) if isinstance(x, Lanes) else np.floor(x)
+
+
+def exp(x: Value) -> Value:
+    """Good to a few units in the last place. The argument is clamped to +-700."""
+    if not isinstance(x, Lanes):
+        return np.exp(x)
+    x = clamp(x, -700.0, 700.0)
+    shifted = x * (1 / math.log(2)) + _ROUNDER
+    twos = shifted - _ROUNDER
+    rest = x - twos * _LN2_HIGH - twos * _LN2_LOW
+    series = _polynomial(rest, [1 / math.factorial(n) for n in range(14)])
+    return series * _on_bits(shifted, ("add", 1023), ("shl", 52))
+
+
+def log(x: Value) -> Value:
+    """Good to a few units in the last place, for positive normal numbers."""
+    if not isinstance(x, Lanes):
+        return np.log(x)
+    # Split x into 2**twos * fraction, with the fraction between sqrt(1/2) and sqrt(2).
+    raised = x * math.sqrt(2)
+    twos = _on_bits(raised, ("lshr", 52), ("or", 0x4330 << 48)) - (2.0**52 + 1023)
+    scale = _on_bits(raised, ("and", 0x7FF << 52))
+    ratio = (x - scale) / (x + scale)
+    series = _polynomial(ratio * ratio, [2 / (2 * n + 1) for n in range(10)])
+    return twos * _LN2_HIGH + (twos * _LN2_LOW + ratio * series)
+
+
+def power(base: Value, exponent: Value) -> Value:
+    """`base` to a power, for base >= 0. Small constant whole exponents multiply out."""
+    if isinstance(exponent, int | float) and exponent in range(9):
+        return math.prod([base] * int(exponent), start=1.0)
+    return exp(exponent * log(maximum(base, 1e-300)))
+
+
+def _polynomial(x: Value, coefficients: list[float]) -> Value:
+    """Estrin's scheme, whose chain of dependent operations is shorter than Horner's."""
+    terms: list[Value] = list(coefficients)
+    while len(terms) > 1:
+        pairs = zip(terms[::2], [*terms[1::2], 0.0], strict=False)
+        terms, x = [low + high * x for low, high in pairs], x * x
+    return terms[0]
+
+
+def _on_bits(x: Lanes, *steps: tuple[str, int]) -> Lanes:
+    program = tracing.get()
+    bits = program.compute(f"bitcast {program.vector} {x.name} to {program.integers}")
+    for operation, constant in steps:
+        bits = program.compute(f"{operation} {program.integers} {bits}, splat (i64 {constant})")
+    return Lanes(program.compute(f"bitcast {program.integers} {bits} to {program.vector}"))

@@ -1,0 +1,71 @@
+"""What a law is, and how to drive one along a path."""
+
+import functools
+import math
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from seisdask.lanes import (
+    Arguments,
+    Cell,
+    Kernel,
+    Value,
+    compile_kernel,
+    maximum,
+    repeat,
+    where,
+    workspace,
+)
+
+
+class Response(NamedTuple):
+    force: Value
+    tangent: Value
+    state: Any
+    """What the law must remember if this strain is accepted."""
+
+
+class Law(Protocol):
+    """A frozen dataclass of parameters, with no state of its own."""
+
+    @property
+    def stiffness(self) -> Value:
+        """The initial stiffness."""
+
+    def __hash__(self) -> int: ...
+
+    def at_rest(self) -> Any:
+        """The state before any loading: a tuple of numbers."""
+
+    def respond(self, strain: Value, state: Any) -> Response:
+        """The response to going straight from the accepted `state` to `strain`."""
+
+
+def crossing(intercept: Value, slope: Value, softening: Value) -> Value:
+    """The strain at which `intercept + slope * strain` falls to `softening * strain`."""
+    return where(softening > slope, intercept / maximum(softening - slope, 1e-200), math.inf)
+
+
+def follow(law: Law, strains: np.ndarray, probe: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
+    """Force and tangent along a path of strains.
+
+    With `probe`, each point is reported that much further on, while the path itself is unchanged.
+    """
+    path = np.ascontiguousarray(strains, np.float64)
+    results = workspace(path.size, 2, 2)
+    _path_kernel(law)(path=path, probe=np.array([probe]), points=path.size, results=results)
+    return results[:, 0, 0].copy(), results[:, 1, 0].copy()
+
+
+@functools.lru_cache(maxsize=64)
+def _path_kernel(law: Law) -> Kernel:
+    def trace(arguments: Arguments) -> None:
+        state = Cell(law.at_rest())
+        for point in repeat(arguments.count("points")):
+            strain = arguments.table("path")[point]
+            probed = law.respond(strain + arguments.table("probe")[0], state.get())
+            arguments.rows("results").after(2 * point).write((probed.force, probed.tangent))
+            state.set(law.respond(strain, state.get()).state)
+
+    return compile_kernel("material", 2, trace)

@@ -1,0 +1,1 @@
+"""Models: parameters and ground motions in, demands out."""

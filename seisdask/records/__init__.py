@@ -1,0 +1,1 @@
+"""Ground motions: readers, intensity measures, processing and synthetic motions."""

@@ -1,0 +1,74 @@
+"""One ground motion."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from seisdask.errors import InputError
+
+
+class RecordWarning(UserWarning):
+    """A record was read, but something about it deserves a look."""
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """A ground motion of one to three components, the horizontal ones first."""
+
+    components: np.ndarray
+    """Accelerations in m/s2, as (component, sample). A single series may be given flat."""
+    dt: float
+    name: str = "record"
+    format: str = "array"
+
+    def __post_init__(self) -> None:
+        components = np.array(self.components, np.float64, ndmin=2, order="C")
+        if components.ndim != 2 or len(components) > 3 or components.shape[1] < 2:
+            raise InputError(
+                f"{self.name} has the shape {components.shape}; a record needs one to three "
+                "components (rows) of at least two samples"
+            )
+        if not np.isfinite(components).all():
+            raise InputError(f"{self.name} has a value that is NaN or infinite; repair it")
+        if not 0 < self.dt < np.inf:
+            raise InputError(f"{self.name} has the step {self.dt} s; it must be positive")
+        components.flags.writeable = False
+        object.__setattr__(self, "components", components)
+        object.__setattr__(self, "dt", float(self.dt))
+
+    @property
+    def acceleration(self) -> np.ndarray:
+        """The first component, in m/s2."""
+        return self.components[0]
+
+    @property
+    def npts(self) -> int:
+        return self.components.shape[1]
+
+    @property
+    def time(self) -> np.ndarray:
+        return np.arange(self.npts) * self.dt
+
+    @property
+    def velocity(self) -> np.ndarray:
+        """Of the first component, in m/s, from rest."""
+        return cumulative(self.acceleration, self.dt)
+
+    @property
+    def displacement(self) -> np.ndarray:
+        """Of the first component, in m: exact for an acceleration that is linear between samples."""
+        rise = self.acceleration - self.acceleration[0]
+        return cumulative(self.velocity, self.dt) - rise * self.dt**2 / 12
+
+    def scaled(self, factor: float) -> "Record":
+        return replace(self, components=self.components * factor)
+
+    def horizontals(self) -> list["Record"]:
+        return [replace(self, components=component) for component in self.components[:2]]
+
+
+def cumulative(values: np.ndarray, dt: float) -> np.ndarray:
+    """The running trapezoidal integral along the last axis."""
+    integral = np.zeros_like(values)
+    np.cumsum((values[..., 1:] + values[..., :-1]) * (dt / 2), axis=-1, out=integral[..., 1:])
+    return integral

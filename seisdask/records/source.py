@@ -1,0 +1,139 @@
+"""The `[records]` table of a study."""
+
+import collections
+import glob
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+import pydantic
+
+from seisdask.errors import InputError
+from seisdask.records.grouping import group
+from seisdask.records.manifest import read_manifest
+from seisdask.records.p695 import SuiteName, load_suite
+from seisdask.records.processing import correct_baseline, filter_record
+from seisdask.records.reading import known_unit, read_records
+from seisdask.records.record import Record
+from seisdask.records.synthetic import Synthetic
+from seisdask.schema import Count, KeyProblem, Quantity, Spec
+
+SOURCES = ("files", "manifest", "suite", "synthetic")
+MOST_SAMPLES = 50_000_000
+"""Of a whole suite, which every worker holds in memory (400 MB)."""
+
+
+class RecordSource(Spec):
+    """Where the ground motions come from, and what is done to them first."""
+
+    files: tuple[str, ...] | None = None
+    """A path or pattern such as "records/*.AT2", or a list of them."""
+    manifest: str | None = None
+    """A CSV with a `path` column, and optionally `dt`, `unit`, `scale`, `name`, `set`, `column`."""
+    suite: SuiteName | None = None
+    """A FEMA P695 suite; needs the `records` extra."""
+    synthetic: Synthetic | None = None
+    """Motions generated from the study's seed."""
+    dt: Annotated[float, Quantity("s", above=0)] | None = None
+    """Time step of the files that state none."""
+    unit: Annotated[str, pydantic.AfterValidator(known_unit)] | None = None
+    """Unit of the files that state none: g, m/s2, cm/s2, gal, mm/s2, in/s2 or ft/s2."""
+    column: Count | None = None
+    """Which column of a text table holds the acceleration, counted from 1."""
+    components: Annotated[Count, pydantic.Field(le=3)] = 1
+    """1 makes each channel a record; 2 pairs the horizontals; 3 adds the vertical."""
+    normalize: bool = True
+    """Apply a P695 suite's normalisation factors."""
+    baseline: Annotated[int, pydantic.Field(ge=0, le=6, strict=True)] | None = None
+    """Degree of a polynomial baseline to remove."""
+    highpass: Annotated[float, Quantity("Hz", least=0.005)] | None = None
+    """Corner of a zero-phase Butterworth filter that removes lower frequencies."""
+    lowpass: Annotated[float, Quantity("Hz", above=0)] | None = None
+    """Corner of one that removes higher frequencies."""
+    scale: Annotated[float, Quantity(above=0)] = 1.0
+    """A factor on every record."""
+
+    @pydantic.field_validator("files", mode="before")
+    @classmethod
+    def _one_or_many(cls, files: Any) -> Any:
+        return [files] if isinstance(files, str) else files
+
+    @pydantic.model_validator(mode="after")
+    def _check(self) -> Self:
+        given = [key for key in SOURCES if getattr(self, key) is not None]
+        if len(given) != 1:
+            found = " and ".join(given) or "no source"
+            raise KeyProblem("", f"has {found}; give one of {', '.join(SOURCES)}")
+        if self.highpass and self.lowpass and self.highpass >= self.lowpass:
+            raise KeyProblem("highpass", f"is {self.highpass:g}; it must be below lowpass")
+        return self
+
+    def load(self, folder: Path, seed: int) -> tuple[Record, ...]:
+        """The records, ready to use. Paths start from `folder`."""
+        if self.synthetic:
+            count = self.synthetic.count
+            _check_size(count * self.synthetic.npts * self.components)
+            records = [self.synthetic.motion(seed, i, self.components) for i in range(count)]
+        else:
+            channels = self._channels(folder)
+            records = [channel for channel, _ in channels]
+            _check_names(records)
+            if self.components > 1:
+                records = group(channels, self.components)
+        processed = tuple(self._process(record) for record in records)
+        _check_size(sum(record.components.size for record in processed))
+        return processed
+
+    def _channels(self, folder: Path) -> list[tuple[Record, str]]:
+        if self.suite:
+            return load_suite(self.suite, self.normalize)
+        if self.manifest is not None:
+            return read_manifest(folder / self.manifest, self.dt, self.unit, self.column)
+        paths = [path for pattern in self.files or () for path in _matches(folder, pattern)]
+        if not paths:
+            raise InputError("records.files is empty; list at least one file")
+        return [
+            (record, "")
+            for path in dict.fromkeys(paths)
+            for record in read_records(path, self.dt, self.unit, self.column)
+        ]
+
+    def _process(self, record: Record) -> Record:
+        if self.baseline is not None:
+            record = correct_baseline(record, self.baseline)
+        if self.highpass or self.lowpass:
+            record = filter_record(record, self.highpass, self.lowpass)
+        return record if self.scale == 1 else record.scaled(self.scale)
+
+
+def _matches(folder: Path, pattern: str) -> list[Path]:
+    expanded = Path(pattern.replace("\\", "/")).expanduser()
+    if (folder / expanded).is_file():
+        return [folder / expanded]
+    # .AT2 and .at2 are the same kind of file, and a study must find the same files everywhere.
+    suffix = expanded.suffix if expanded.suffix[1:].isalnum() else ""
+    any_case = "".join(f"[{c.lower()}{c.upper()}]" if c.isalpha() else c for c in suffix)
+    names = glob.glob(  # noqa: PTH207 (Path.glob takes no absolute pattern)
+        str(expanded).removesuffix(suffix) + any_case, root_dir=folder, recursive=True
+    )
+    if paths := [folder / name for name in sorted(names) if (folder / name).is_file()]:
+        return paths
+    raise InputError(
+        f'records.files has "{pattern}", which matches no file in {folder.resolve()}. '
+        "Paths are relative to the study file"
+    )
+
+
+def _check_names(records: list[Record]) -> None:
+    name, count = collections.Counter(record.name for record in records).most_common(1)[0]
+    if count > 1:
+        raise InputError(
+            f"{count} records are named {name}. Rename the files, or name them in a manifest"
+        )
+
+
+def _check_size(samples: int) -> None:
+    if samples > MOST_SAMPLES:
+        raise InputError(
+            f"The records have {samples:,} samples in all; the limit is {MOST_SAMPLES:,}. "
+            "Use fewer or shorter records"
+        )

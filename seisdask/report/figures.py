@@ -1,0 +1,64 @@
+"""Figures as files."""
+
+import io
+import logging
+import math
+import warnings
+from pathlib import Path
+from typing import Any
+
+from seisdask.analyses.result import Figure
+
+_FALLBACK_FONTS = (
+    "Noto Sans CJK JP",
+    "Noto Sans CJK KR",
+    "Malgun Gothic",
+    "Apple SD Gothic Neo",
+    "Yu Gothic",
+)
+_STYLE = {
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "lines.linewidth": 1.4,
+    "pdf.fonttype": 42,  # journals ask for TrueType
+    "svg.fonttype": "none",  # the browser has fonts for the user's language
+    "svg.hashsalt": "seisdask",
+    "text.usetex": False,
+}
+
+
+def save_figure(figure: Figure, stem: Path) -> bytes:
+    """Write it as PDF and PNG. Returns it as SVG, for the page."""
+    import matplotlib.figure
+
+    for noisy in ("matplotlib.font_manager", "fontTools"):
+        logging.getLogger(noisy).setLevel(logging.ERROR)
+    style: Any = _STYLE | {"font.family": _fonts()}
+    columns = min(figure.panels, 3 if figure.panels != 4 else 2)
+    rows = math.ceil(figure.panels / columns)
+    size = (5.5, 3.7) if figure.panels == 1 else (7.2, 3.2 if rows == 1 else 2.6 * rows)
+    with matplotlib.rc_context(style), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        canvas = matplotlib.figure.Figure(size, layout="constrained")
+        figure.draw(*(canvas.add_subplot(rows, columns, i + 1) for i in range(figure.panels)))
+        canvas.savefig(f"{stem}.png", dpi=220)
+        canvas.set_layout_engine("none")
+        canvas.savefig(f"{stem}.pdf", metadata={"CreationDate": None})
+        svg = io.BytesIO()
+        canvas.savefig(
+            svg, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"])
+        )
+    return svg.getvalue()
+
+
+def _fonts() -> list[str]:
+    from matplotlib.font_manager import fontManager
+
+    installed = {font.name for font in fontManager.ttflist}
+    return [
+        "DejaVu Sans",
+        *[name for name in _FALLBACK_FONTS if name in installed][:1],
+        "sans-serif",
+    ]

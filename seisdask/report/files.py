@@ -1,0 +1,78 @@
+"""Everything that a finished study leaves beside its store."""
+
+import base64
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+
+from seisdask.analyses.result import Result
+from seisdask.report.contents import Contents
+from seisdask.report.figures import save_figure
+from seisdask.report.tables import shown, write_csv
+
+_MOST_ROWS = 100
+_FOLDED_ROWS = 12
+
+
+def write_report(contents: Contents, folder: Path) -> None:
+    """summary.json, report.html, and the folders tables and figures."""
+    # The numbers first: they are what a full disk or a broken font must not cost.
+    summary = json.dumps(plain(contents.summary), indent=2, ensure_ascii=False, allow_nan=False)
+    _replace(folder / "summary.json", summary + "\n")
+    for kind in ("tables", "figures"):
+        (folder / kind).mkdir(exist_ok=True)
+    sections = [
+        _section(name, result, f"{name}-", folder) for name, result in contents.analyses.items()
+    ]
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("seisdask.report", "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    page = environment.get_template("page.html").render(
+        contents=contents,
+        sections=sections,
+        inputs=_section("Model and records", contents.inputs, "", folder),
+        study=json.dumps(plain(contents.study), indent=2, ensure_ascii=False),
+    )
+    _replace(folder / "report.html", page)
+
+
+def _section(name: str, result: Result, prefix: str, folder: Path) -> dict[str, Any]:
+    tables, figures = [], []
+    for key, table in result.tables.items():
+        write_csv(table.frame, folder / "tables" / f"{prefix}{key}.csv")
+        is_folded = len(table.frame) > _FOLDED_ROWS and not table.is_headline
+        body = shown(table.frame, _MOST_ROWS)
+        tables.append(
+            {"title": table.title, "body": body, "folded": is_folded, "file": prefix + key}
+        )
+    for key, figure in result.figures.items():
+        svg = save_figure(figure, folder / "figures" / f"{prefix}{key}")
+        # As an image, an SVG can run no script and shares no ids with the others.
+        source = "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
+        figures.append({"title": figure.title, "source": source, "wide": figure.panels > 1})
+    return {"name": name, "result": result, "tables": tables, "figures": figures}
+
+
+def plain(value: Any) -> Any:
+    """As JSON can hold it. NaN and infinity become None."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _replace(path: Path, text: str) -> None:
+    partial = path.with_name(f".{path.name}.partial")
+    partial.write_text(text, encoding="utf-8", errors="replace")
+    partial.replace(path)

@@ -1,0 +1,51 @@
+"""Tables as text for people, and as CSV for spreadsheets."""
+
+import numbers
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+
+class Shown(NamedTuple):
+    headings: list[str]
+    rows: list[list[str]]
+    is_numeric: list[bool]
+    omitted: int
+
+
+def shown(frame: pd.DataFrame, most_rows: int) -> Shown:
+    """Rounded for reading, without the columns that are empty."""
+    cells = [
+        [_cell(value) for value in row] for row in frame.head(most_rows).itertuples(index=False)
+    ]
+    kept = [i for i in range(frame.shape[1]) if any(row[i] for row in cells)]
+    return Shown(
+        [str(frame.columns[i]) for i in kept],
+        [[row[i] for i in kept] for row in cells],
+        [not any(isinstance(value, str) for value in frame.iloc[:most_rows, i]) for i in kept],
+        max(len(frame) - most_rows, 0),
+    )
+
+
+def _cell(value: object) -> str:
+    if pd.isna(value):
+        return ""
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        return f"{value:,}"
+    if isinstance(value, float):
+        return f"{value:,.0f}" if 1000 <= abs(value) < 1e7 else f"{value:.3g}"
+    return str(value)
+
+
+def as_plain_text(value: object) -> object:
+    """A spreadsheet would run text that starts like a formula."""
+    risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{value}" if risky else value
+
+
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    safe = frame.map(as_plain_text).rename(columns=as_plain_text)
+    # Excel reads UTF-8 only with a byte-order mark, and plain ASCII is better without one.
+    text = safe.to_csv(index=False, lineterminator="\n")
+    path.write_text(text, encoding="utf-8" if text.isascii() else "utf-8-sig")

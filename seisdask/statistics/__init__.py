@@ -1,0 +1,1 @@
+"""Pure functions: distributions, sampling and fits. Knows no runs."""

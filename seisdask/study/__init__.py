@@ -1,0 +1,1 @@
+"""A study file turned into objects, and run."""

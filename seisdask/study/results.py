@@ -1,0 +1,51 @@
+"""What a finished study gives back in Python."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from seisdask.analyses.result import Result
+from seisdask.engine.store import STORE_NAME
+from seisdask.errors import InputError, suggest
+from seisdask.report.contents import Contents
+from seisdask.report.files import plain
+
+if TYPE_CHECKING:
+    import xarray
+
+
+class Results(Mapping[str, Result]):
+    """Each analysis's result, by its name."""
+
+    def __init__(self, folder: Path, contents: Contents) -> None:
+        self.folder = folder
+        self._contents = contents
+
+    def __getitem__(self, name: str) -> Result:
+        return self._contents.analyses[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._contents.analyses)
+
+    def __len__(self) -> int:
+        return len(self._contents.analyses)
+
+    def __repr__(self) -> str:
+        return f"Results({str(self.folder)!r}, analyses={list(self)})"
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The content of summary.json."""
+        return plain(self._contents.summary)
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self._contents.warnings)
+
+    def runs(self, analysis: str) -> "xarray.Dataset":
+        """Every run of an analysis, read lazily from the store."""
+        import xarray
+
+        if analysis.split("/")[0] not in self:
+            raise InputError(f"There is no analysis {analysis}. {suggest(analysis, self)}")
+        return xarray.open_zarr(self.folder / STORE_NAME, group=analysis, consolidated=False)

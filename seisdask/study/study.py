@@ -1,0 +1,171 @@
+"""A study: a model, records, random parameters, damage states and analyses, all checked."""
+
+import contextlib
+import re
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import pydantic
+
+from seisdask.analyses.base import Analysis, Outline, Problem
+from seisdask.analyses.damage import Damage
+from seisdask.analyses.registry import ANALYSES
+from seisdask.engine.store import record_digest
+from seisdask.errors import InputError
+from seisdask.models.registry import MODELS
+from seisdask.records.record import Record, RecordWarning
+from seisdask.records.source import SOURCES, RecordSource
+from seisdask.schema import KeyProblem, Spec, parse, show
+from seisdask.sources import Sources
+from seisdask.study.tables import override, read_study
+from seisdask.study.variables import Correlation, read_variables
+
+_ANALYSIS_NAME = re.compile(r"[^\W_](?:[\w .+-]{0,62}[\w+-])?")
+
+
+class StudyFile(Spec):
+    title: str | None = None
+    """For the report."""
+    seed: Annotated[int, pydantic.Field(ge=0, strict=True)] = 0
+    """Of all random numbers."""
+    model: dict[str, Any]
+    """The structure; its `type` decides its other keys."""
+    records: RecordSource | None = None
+    """The ground motions."""
+    random: dict[str, Any] = pydantic.Field(default_factory=dict)
+    """A distribution for any numeric parameter of the model, by its dotted name."""
+    correlations: tuple[Correlation, ...] = ()
+    """Between random parameters."""
+    damage: Damage | None = None
+    """The damage states."""
+    analyses: dict[str, Any]
+    """Any number of named analyses; the `method` of each decides its other keys."""
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """Make one with `load_study`."""
+
+    title: str
+    table: dict[str, Any]
+    """As given, with `extends` and the overrides applied."""
+    problem: Problem
+    analyses: dict[str, Analysis]
+    outlines: dict[str, Outline]
+    correlations: tuple[Correlation, ...]
+    sources: Sources
+    warnings: list[str]
+    default_out: Path
+
+    def __repr__(self) -> str:
+        return f"Study({self.title!r}, analyses={list(self.analyses)})"
+
+    def identity(self) -> dict[str, Any]:
+        """What the runs of every analysis depend on."""
+        problem = self.problem
+        return {
+            "seed": problem.seed,
+            "model": problem.model.identity(),
+            "random": {
+                name: marginal.model_dump(exclude_none=True)
+                for name, marginal in problem.variables.marginals.items()
+            },
+            "correlations": {
+                " and ".join(sorted(c.between)): c.coefficient for c in self.correlations
+            },
+            "records": [[record.name, record_digest(record)] for record in problem.records],
+        }
+
+
+def load_study(
+    source: str | Path | Mapping[str, Any], overrides: Mapping[str, Any] | None = None
+) -> Study:
+    """Read and check a study file, or a dict of the same shape. It raises InputError.
+
+    `overrides` sets values by dotted key, such as {"model.period": 0.8}.
+    """
+    if isinstance(source, Mapping):
+        table, sources, stem, name = dict(source), Sources(Path.cwd()), "study", ""
+    else:
+        path = Path(source) / "study.toml" if Path(source).is_dir() else Path(source)
+        table, origins = read_study(path)
+        sources, stem, name = Sources(path.resolve().parent, origins), path.stem, f"{path}: "
+    try:
+        for key, value in (overrides or {}).items():
+            table = override(table, key, value)
+            sources.origins.pop(key, None)
+        return build_study(table, sources, stem)
+    except InputError as error:
+        raise InputError("\n".join(name + line for line in str(error).split("\n"))) from None
+
+
+def build_study(
+    table: dict[str, Any], sources: Sources, stem: str, records: Sequence[Record] | None = None
+) -> Study:
+    """`records` stands in for those that the table names."""
+    file = parse(StudyFile, table, context=sources)
+    model = MODELS.parse(file.model, "model", sources)
+    variables, model = read_variables(file.random, file.correlations, model)
+    analyses = _analyses(file.analyses, sources)
+    if file.damage and not model.is_users_code:
+        file.damage.criteria(model.demands())
+    notes: list[str] = []
+    if records is None:
+        records, notes = _records(file, sources)
+    with _blaming("model"):
+        model.check(records)
+    problem = Problem(model, records, variables, file.damage, file.seed)
+    outlines = {}
+    for name, analysis in analyses.items():
+        with _blaming(f"analyses.{name}"):
+            analysis.check_histories(model)
+            outlines[name] = analysis.outline(problem)
+    out = sources.folder / "results" / stem
+    title = file.title or stem
+    return Study(title, table, problem, analyses, outlines, file.correlations, sources, notes, out)
+
+
+def _analyses(tables: Mapping[str, Any], sources: Sources) -> dict[str, Analysis]:
+    if not tables or "method" in tables:
+        raise InputError(
+            'analyses needs a named table, such as [analyses.stripes] with method = "stripes"'
+        )
+    lowered = [name.lower() for name in tables]
+    for name in tables:
+        # The name becomes a folder and part of file names, on any system.
+        if (
+            not _ANALYSIS_NAME.fullmatch(name)
+            or name == "zarr.json"
+            or lowered.count(name.lower()) > 1
+        ):
+            raise InputError(
+                f"analyses has the name {show(name)}; use up to 64 letters, digits, spaces, - and _, "
+                "starting with a letter or digit and unlike the other names"
+            )
+    return {
+        name: ANALYSES.parse(table, f"analyses.{name}", sources) for name, table in tables.items()
+    }
+
+
+def _records(file: StudyFile, sources: Sources) -> tuple[Sequence[Record], list[str]]:
+    if file.records is None:
+        return (), []
+    key = next(f"records.{key}" for key in SOURCES if getattr(file.records, key) is not None)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", RecordWarning)
+        records = file.records.load(sources.folder_of(key), file.seed)
+    notes = [str(warning.message) for warning in caught if warning.category is RecordWarning]
+    if len(notes) > 10:
+        notes[10:] = [f"{len(notes) - 10} more records have such warnings."]
+    return records, notes
+
+
+@contextlib.contextmanager
+def _blaming(where: str) -> Iterator[None]:
+    try:
+        yield
+    except KeyProblem as problem:
+        raise InputError(f"{where}.{problem.key}".rstrip(".") + f" {problem.complaint}") from None

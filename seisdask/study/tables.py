@@ -1,0 +1,110 @@
+"""The tables of a study file, with `extends` and overrides applied."""
+
+import copy
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from seisdask.errors import InputError
+from seisdask.records.source import SOURCES
+from seisdask.schema import flatten, show
+from seisdask.textfiles import readings
+
+_KIND_KEYS = ("type", "method", "distribution")
+_ALTERNATIVES = (SOURCES, ("cov", "std", "dispersion"), ("mean", "median"), ("step", "count"))
+
+
+def read_study(path: Path, within: tuple[Path, ...] = ()) -> tuple[dict[str, Any], dict[str, Path]]:
+    """Its tables, and for each dotted key the folder of the file that stated it."""
+    if path.resolve() in within:
+        raise InputError(f"{path} extends itself, directly or through others; remove one extends")
+    table = _read_toml(path)
+    origins = dict.fromkeys(flatten(table), path.resolve().parent)
+    if (base := table.pop("extends", None)) is None:
+        return table, origins
+    if not isinstance(base, str):
+        raise InputError(f"{path}: extends is {show(base)}; it must be the path of a study file")
+    under, under_origins = read_study(path.parent / base, (*within, path.resolve()))
+    return overlay(under, table), under_origins | origins
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    texts = readings(path)
+    # A legacy code page leaves no mark; the right one reads as letters, not as scattered signs.
+    text = min(texts, key=lambda t: len(re.findall(r"[^\x00-\x7f\w]|[À-ÿ]{3}|[\uff61-\uff9f]", t)))
+    try:
+        return tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        number = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(number[1]) - 1].strip()[:100] if number else ""
+        advice = "Text needs straight quotes, and numbers a decimal point"
+        if "\\" in line:
+            advice = "Write paths with forward slashes"
+        found = f" in {line}" if line else ""
+        raise InputError(f"{path} is not valid TOML: {error}{found}. {advice}") from None
+
+
+def overlay(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
+    """Tables merge. One of another kind replaces its namesake, and `false` removes a table."""
+    if any(key in under and key in over and under[key] != over[key] for key in _KIND_KEYS):
+        return dict(over)
+    merged = dict(under)
+    for rivals in _ALTERNATIVES:
+        if "function" not in under and set(rivals) & set(over):
+            merged = {k: v for k, v in merged.items() if k in over or k not in rivals}
+    for key, value in over.items():
+        if isinstance(merged.get(key), Mapping) and value is False:
+            del merged[key]
+        elif isinstance(merged.get(key), Mapping) and isinstance(value, Mapping) and value:
+            merged[key] = overlay(merged[key], value)
+        else:
+            merged[key] = value
+    return merged
+
+
+def parse_override(text: str) -> tuple[str, Any]:
+    """KEY=VALUE, where the value is TOML or, failing that, plain text."""
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f"--set has {show(text)}; write KEY=VALUE, such as model.period=0.8")
+    try:
+        return key.strip(), tomllib.loads(f"value = {value}")["value"]
+    except tomllib.TOMLDecodeError:
+        return key.strip(), value.strip()
+
+
+def override(table: Mapping[str, Any], key: str, value: Any) -> dict[str, Any]:
+    """A copy with one dotted key set. A table given as the value replaces the old one."""
+    result = holder = copy.deepcopy(dict(table))
+    steps = key.replace('"', "").split(".")
+    while len(steps) > 1:
+        # A random variable's own name may have dots in it.
+        size = next((n for n in range(len(steps), 1, -1) if ".".join(steps[:n]) in holder), 1)
+        step, steps = ".".join(steps[:size]), steps[size:]
+        if not steps:
+            steps = [step]
+        elif isinstance(holder, list):
+            holder = holder[_position(holder, step, key)]
+        else:
+            holder = holder.setdefault(step, {})
+        if not isinstance(holder, dict | list):
+            raise InputError(f"{key} cannot be set: {step} is {show(holder)}, not a table")
+    (last,) = steps
+    if isinstance(holder, list):
+        holder[_position(holder, last, key)] = value
+    elif isinstance(holder.get(last), dict) and value is False:
+        del holder[last]
+    else:
+        kept = holder if last in _KIND_KEYS else overlay(holder, {last: None})
+        for rival in holder.keys() - kept.keys():
+            del holder[rival]
+        holder[last] = value
+    return result
+
+
+def _position(items: list[Any], step: str, key: str) -> int:
+    if not step.isdecimal() or not 1 <= int(step) <= len(items):
+        raise InputError(f"{key} cannot be set: the list's entries are 1 to {len(items)}")
+    return int(step) - 1

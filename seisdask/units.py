@@ -1,0 +1,65 @@
+"""Units. Everything inside is SI, except that reported accelerations are in g."""
+
+import functools
+import re
+from typing import Any
+
+from seisdask.errors import InputError
+
+GRAVITY = 9.80665
+
+_LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
+ACCELERATION_UNITS = {"g": GRAVITY, "gal": 0.01, "mg": GRAVITY / 1000, "%g": GRAVITY / 100} | {
+    f"{name}/s2": metres for name, metres in _LENGTHS.items()
+}
+
+_QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*")
+_UNIT_TERM = r"(?:[^\W\d]+[23]?|%|1)(?:\s*(?:\^|\*\*)\s*-?\d)?"
+_UNIT = re.compile(rf"/?{_UNIT_TERM}(?:(?:\s*[*/·-]\s*|\s+){_UNIT_TERM}){{0,5}}")
+
+
+def acceleration_unit(text: str) -> str | None:
+    """The key of `ACCELERATION_UNITS` that a spelling such as "cm/sec/sec" or "G's" means."""
+    name = re.sub(r"[\s^*']", "", text.lower()).replace("²", "2").replace("sec", "s")
+    name = re.sub(r"/s/s$|/ss$|\.?s-2$", "/s2", name).replace("inch", "in")
+    name = {"gs": "g", "gals": "gal"}.get(name, name)
+    return name if name in ACCELERATION_UNITS else None
+
+
+def convert(text: str, unit: str | None) -> float:
+    """The value of a string such as "1219 mm" in `unit`, or in SI base units for None."""
+    match = _QUANTITY.fullmatch(text)
+    if not match or (match[2] and not _UNIT.fullmatch(match[2])):
+        raise InputError('it must be a number, or a number with its unit such as "1219 mm"')
+    if not match[2]:
+        return float(match[1])
+    import pint
+
+    try:
+        quantity = _registry().Quantity(float(match[1]), _for_pint(match[2]))
+        converted = quantity.to_base_units() if unit is None else quantity.to(_for_pint(unit))
+    except pint.DimensionalityError:
+        wanted = "a plain ratio" if unit == "1" else unit
+        raise InputError(f"{match[2]} cannot be converted to {wanted}") from None
+    except (pint.PintError, ValueError):
+        raise InputError(f"{match[2]} is not a known unit") from None
+    # Fifteen digits, so that "20 mm" and 0.02 are the same study.
+    return float(f"{converted.magnitude:.15g}")
+
+
+def _for_pint(unit: str) -> str:
+    # To pint, g is a gram and gal a gallon.
+    unit = re.sub(r"(?<=[A-Za-z])([23])\b", r"^\1", unit)
+    unit = re.sub(r"(?<=[A-Za-z])-(?=[A-Za-z])", "*", unit)
+    unit = re.sub(r"\bg\b(?!\s*/\s*cm)", "standard_gravity", unit)
+    return re.sub(r"\bgal\b", "galileo", re.sub(r"^/", "1/", unit))
+
+
+@functools.cache
+def _registry() -> Any:
+    import pint
+
+    registry: Any = pint.UnitRegistry()
+    for definition in ("psf = lbf/ft**2", "ksf = kip/ft**2", "pcf = lbf/ft**3"):
+        registry.define(definition)
+    return registry
