@@ -1,5 +1,6 @@
 """Declarations of study-file keys: unit, range and description, each stated once."""
 
+import importlib
 import json
 import math
 import pkgutil
@@ -189,10 +190,28 @@ def parse(spec: type[S], table: object, where: str = "", context: Any = None) ->
 
 @dataclass(frozen=True)
 class Registry(Generic[S]):
-    """Kinds of table, told apart by one key. Each is named as "module:Class"."""
+    """Kinds of table, told apart by one key.
+
+    Each module of the package is one kind, named as the module is but with hyphens, and defines
+    one subclass of `base`. It is imported when it is first used.
+    """
 
     key: str
-    kinds: Mapping[str, str]
+    package: str
+    base: type[S]
+
+    @property
+    def kinds(self) -> list[str]:
+        modules = pkgutil.iter_modules(importlib.import_module(self.package).__path__)
+        return [module.name.replace("_", "-") for module in modules]
+
+    def spec(self, kind: str) -> type[S]:
+        module = importlib.import_module(f"{self.package}.{kind.replace('-', '_')}")
+        classes = [value for value in vars(module).values() if isinstance(value, type)]
+        (spec,) = [
+            c for c in classes if c.__module__ == module.__name__ and issubclass(c, self.base)
+        ]
+        return spec
 
     def parse(self, table: object, where: str, context: Any = None) -> S:
         if not isinstance(table, Mapping):
@@ -205,7 +224,7 @@ class Registry(Generic[S]):
             raise InputError(
                 f"{where}.{self.key} is {found}{note}. {suggest(str(kind), self.kinds)}"
             )
-        return parse(pkgutil.resolve_name(self.kinds[kind]), table, where, context)
+        return parse(self.spec(kind), table, where, context)
 
 
 def _explain(problem: Any, where: str) -> str:

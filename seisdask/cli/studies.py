@@ -64,7 +64,9 @@ def report_study(out: Path) -> None:
 
 
 def show_results(results: Results) -> None:
-    for name, result in results.items():
+    for name, result in (*results.items(), *results.overall.items()):
+        if not result.findings and not result.tables:
+            continue
         say(f"\n{name}", "bold underline")
         for finding in result.findings:
             say(f"  {finding}")

@@ -91,7 +91,8 @@ class ChainModel(Hysteresis, TimeHistoryModel):
         chain = model.chain()
         shaking = self.shaking(batch, chain.accurate_step)
         result = shake(model._storeys(chain), shaking, bool(batch.histories))
-        found = model._demands(chain, result)
+        with np.errstate(over="ignore", invalid="ignore"):  # in runs that have failed
+            found = model._demands(chain, result)
         demands = {name: found[name] for name in self.demands()}
         histories = {}
         for name in batch.histories:

@@ -13,13 +13,16 @@ class Contents:
     analyses: Mapping[str, Result]
     inputs: Result = field(default_factory=lambda: Result({}))
     """The model and the records."""
+    overall: Mapping[str, Result] = field(default_factory=dict)
+    """What draws on several analyses, by its heading."""
     study: Mapping[str, Any] = field(default_factory=dict)
     versions: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def summary(self) -> dict[str, Any]:
         analyses = {name: result.summary for name, result in self.analyses.items()}
-        return {"title": self.title, **self.inputs.summary, "analyses": analyses}
+        overall = {k: v for result in self.overall.values() for k, v in result.summary.items()}
+        return {"title": self.title, **self.inputs.summary, "analyses": analyses, **overall}
 
     @property
     def warnings(self) -> Sequence[str]:
@@ -30,4 +33,5 @@ class Contents:
             for warning in result.warnings
             if warning not in result.findings
         ]
-        return [*self.inputs.warnings, *own]
+        overall = [warning for result in self.overall.values() for warning in result.warnings]
+        return [*self.inputs.warnings, *own, *overall]

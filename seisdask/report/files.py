@@ -28,6 +28,7 @@ def write_report(contents: Contents, folder: Path) -> None:
     sections = [
         _section(name, result, f"{name}-", folder) for name, result in contents.analyses.items()
     ]
+    sections += [_section(title, result, "", folder) for title, result in contents.overall.items()]
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("seisdask.report", "."),
         autoescape=True,

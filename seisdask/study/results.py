@@ -39,6 +39,11 @@ class Results(Mapping[str, Result]):
         return plain(self._contents.summary)
 
     @property
+    def overall(self) -> Mapping[str, Result]:
+        """What draws on several analyses, by its heading in the report."""
+        return self._contents.overall
+
+    @property
     def warnings(self) -> list[str]:
         return list(self._contents.warnings)
 

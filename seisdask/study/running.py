@@ -2,27 +2,19 @@
 
 import contextlib
 import dataclasses
-import time
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
-from seisdask.analyses.damage import criteria_of
-from seisdask.analyses.result import Result, Table, counted
-from seisdask.engine.campaign import Campaign, Setting
+from seisdask.engine.campaign import Setting
 from seisdask.engine.cluster import Cluster
-from seisdask.engine.runs import Job
 from seisdask.engine.store import Store
-from seisdask.engine.tally import Tally
 from seisdask.errors import CampaignError
-from seisdask.models.python_function import function_name
-from seisdask.report.contents import Contents
-from seisdask.report.files import write_report
-from seisdask.report.inputs import describe_inputs
+from seisdask.models.types.python import function_name
 from seisdask.sources import Sources
+from seisdask.study.analysing import analyse
 from seisdask.study.continuity import admit
+from seisdask.study.reporting import report_on
 from seisdask.study.results import Results
 from seisdask.study.study import Study, build_study, load_study
 
@@ -64,10 +56,10 @@ def run(
             study = dataclasses.replace(
                 study, problem=dataclasses.replace(study.problem, records=records)
             )
-            results = _analyse(study, Setting(store, cluster, progress))
+            results = analyse(study, Setting(store, cluster, progress))
             store.root.update(finished=True)
             store.consolidate()
-        return _report(study, store, results)
+        return report_on(study, store, results)
 
 
 def refit(out: str | Path) -> Results:
@@ -78,65 +70,7 @@ def refit(out: str | Path) -> Results:
         sources = Sources(kept=stored["files"], from_store=True)
         study = build_study(stored["study"], sources, stored["title"], store.records())
         study.warnings.extend(stored["warnings"])
-        return _report(study, store, _analyse(study, Setting(store, None)))
-
-
-def _analyse(study: Study, setting: Setting) -> dict[str, Result]:
-    problem, results = study.problem, {}
-    if problem.damage:
-        setting = dataclasses.replace(setting, check_demands=problem.damage.criteria)
-    for name, analysis in study.analyses.items():
-        started = time.perf_counter()
-        job = Job(problem.model, problem.records, analysis.histories)
-        with Campaign(
-            setting, setting.store.root / name, job, analysis.identity(problem)
-        ) as campaign:
-            result = analysis.run(problem, campaign)
-        tally, run_seconds = campaign.totals()
-        summary = {
-            "method": analysis.method,
-            "runs": tally.summary(),
-            "seconds": round(time.perf_counter() - started, 3),
-            "run_seconds": round(run_seconds, 3),
-        }
-        policy = (
-            criteria_of(problem.damage, campaign.demands).policy if problem.damage else "left out"
-        )
-        results[name] = Result(summary) | result | _accounting(tally, policy)
-    return results
-
-
-def _accounting(tally: Tally, policy: str) -> Result:
-    if not tally.total:
-        return Result({})
-    counts, causes = tally.summary(), tally.causes()
-    ended = f"{counts['ok']:,} ok, {counts['collapsed']:,} collapsed, {counts['failed']:,} failed"
-    tables = {"runs": Table("Runs by status", pd.DataFrame([counts]).drop(columns="reused"))}
-    warnings = []
-    if causes:
-        rows = [(failure.count_of_runs, failure.first_run, message) for message, failure in causes]
-        tables["failures"] = Table(
-            "Why runs failed", pd.DataFrame(rows, columns=["runs", "first run", "message"])
-        )
-        warnings.append(
-            f"{counted(counts['failed'], 'run')} of {tally.total:,} failed, {policy}. "
-            f"The commonest message: {causes[0][0]}"
-        )
-    return Result(
-        {"failures": [{"message": m, "runs": f.count_of_runs} for m, f in causes]},
-        [f"{counted(tally.total, 'run')}: {ended}."],
-        warnings,
-        [f"Runs that fail numerically are counted apart from collapses, and {policy}."],
-        tables,
-    )
-
-
-def _report(study: Study, store: Store, results: dict[str, Result]) -> Results:
-    stored = store.existing()
-    inputs = describe_inputs(study.problem, study.warnings)
-    contents = Contents(study.title, results, inputs, stored["study"], stored["versions"])
-    write_report(contents, store.folder)
-    return Results(store.folder, contents)
+        return report_on(study, store, analyse(study, Setting(store, None)))
 
 
 def _storable(value: Any) -> Any:

@@ -12,10 +12,10 @@ import pydantic
 
 from seisdask.analyses.base import Analysis, Outline, Problem
 from seisdask.analyses.damage import Damage
-from seisdask.analyses.registry import ANALYSES
+from seisdask.analyses.methods import ANALYSES
 from seisdask.engine.store import record_digest
 from seisdask.errors import InputError
-from seisdask.models.registry import MODELS
+from seisdask.models.types import MODELS
 from seisdask.records.record import Record, RecordWarning
 from seisdask.records.source import SOURCES, RecordSource
 from seisdask.schema import KeyProblem, Spec, parse, show

@@ -1,0 +1,19 @@
+"""From the results of the analyses to the files of the report."""
+
+from seisdask.analyses.comparison import compare_methods
+from seisdask.analyses.result import Result
+from seisdask.engine.store import Store
+from seisdask.report.contents import Contents
+from seisdask.report.files import write_report
+from seisdask.report.inputs import describe_inputs
+from seisdask.study.results import Results
+from seisdask.study.study import Study
+
+
+def report_on(study: Study, store: Store, results: dict[str, Result]) -> Results:
+    stored = store.existing()
+    inputs = describe_inputs(study.problem, study.warnings)
+    overall = {"Methods side by side": compare_methods(results)}
+    contents = Contents(study.title, results, inputs, overall, stored["study"], stored["versions"])
+    write_report(contents, store.folder)
+    return Results(store.folder, contents)

@@ -1,0 +1,1 @@
+"""One module for each case. Its `run()` returns the figures."""

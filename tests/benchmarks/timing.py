@@ -1,0 +1,40 @@
+"""The same clock and the same comparison for every case."""
+
+import time
+
+import numpy as np
+
+
+def best_of(repeats, function):
+    """The shortest time of several calls, and the last result."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = function()
+        times.append(time.perf_counter() - start)
+    return min(times), result
+
+
+def comparison(peer, target, own_seconds, peer_seconds, own_values, peer_values):
+    """Seconds are for one run; the values are those of the runs that both made."""
+    speedup = peer_seconds / own_seconds
+    return {
+        "peer": peer,
+        "speedup": speedup,
+        "target": target,
+        "meets_target": bool(speedup >= target),
+        "max_relative_difference": float(np.max(np.abs(np.divide(own_values, peer_values) - 1))),
+        "seconds_a_run": own_seconds,
+        "peer_seconds_a_run": peer_seconds,
+    }
+
+
+def fastest(variants, function):
+    """Of the peer's settings, the quickest with which `function(setting)` finishes."""
+    times = {}
+    for variant in variants:
+        try:
+            times[variant], _ = best_of(2, lambda variant=variant: function(variant))
+        except ArithmeticError:
+            continue
+    return min(times, key=times.get)
