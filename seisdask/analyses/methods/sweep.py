@@ -1,0 +1,171 @@
+"""Any analysis, repeated for each of a set of values of any keys."""
+
+import hashlib
+import itertools
+import json
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any, Literal, NamedTuple, Self
+
+import pydantic
+
+from seisdask.analyses.base import Analysis, Outline, Problem
+from seisdask.analyses.intensity import read_levels
+from seisdask.analyses.methods import ANALYSES
+from seisdask.analyses.result import Result, heading
+from seisdask.analyses.sweep_results import Finished, sweep_result
+from seisdask.analyses.variation import Variation
+from seisdask.engine.campaign import Campaign
+from seisdask.engine.store import as_json
+from seisdask.errors import InputError
+from seisdask.schema import KeyProblem, flatten, show
+
+MOST_CASES = 2000
+_RANGE_KEYS = {"start", "stop", "step", "count"}
+
+
+class _Step(NamedTuple):
+    label: str
+    """Of the analysis."""
+    name: str | None
+    values: dict[str, Any]
+    variation: Variation
+
+
+class Sweep(Analysis):
+    """A name is a key of the model, or starts with `random.`, `damage.` or `analysis.`."""
+
+    analysis: dict[str, Any]
+    """The analysis to repeat, as a table with its `method`; or several such tables, by name."""
+    vary: dict[str, Any] = pydantic.Field(default_factory=dict)
+    """For each name a list of values, { start, stop, step }, or { start, stop, count } for equal
+    ratios."""
+    combine: Literal["grid", "one-at-a-time"] = "grid"
+    """Every combination of the values in `vary`, or each name alone with the others as stated."""
+    cases: tuple[dict[str, Any], ...] = ()
+    """Tables of values that change together, each crossed with `vary`. Cases that have the same
+    `name` make one curve."""
+    _inner: dict[str, Analysis]
+    _context: Any
+
+    @pydantic.model_validator(mode="after")
+    def _check(self, info: pydantic.ValidationInfo) -> Self:
+        if not self.vary and not any(self.cases):
+            raise KeyProblem("vary", "is missing; give it, such as { period = [0.5, 1] }, or cases")
+        if self.histories:
+            raise KeyProblem("histories", "belongs in the table of the analysis that is repeated")
+        if not self.analysis:
+            raise KeyProblem("analysis", "is empty; give it a method")
+        self._inner, self._context = {}, info.context
+        named = all(isinstance(table, Mapping) for table in self.analysis.values())
+        for label, table in (self.analysis if named else {"": self.analysis}).items():
+            try:
+                inner = ANALYSES.parse(table, f"analysis.{label}".rstrip("."), info.context)
+            except InputError as error:
+                raise KeyProblem(*str(error).split(" ", 1)) from None
+            if isinstance(inner, Sweep):
+                raise KeyProblem("analysis", "is a sweep itself; put all the names in one vary")
+            self._inner[label or inner.method] = inner
+        return self
+
+    def _steps(self, problem: Problem) -> Iterator[_Step]:
+        bases = {
+            label: Variation(problem, inner, self._context) for label, inner in self._inner.items()
+        }
+        for case, varied in self._combinations(next(iter(bases.values()))):
+            values = flatten(case)
+            name = values.pop("name", None)
+            for key in values.keys() & varied.keys():
+                raise KeyProblem(f"vary.{key}", "is also in cases; keep it in one of them")
+            values |= varied
+            for label, base in bases.items():
+                try:
+                    variation = base.changed(values)
+                except InputError as error:
+                    raise _blame(values, error) from None
+                yield _Step(label, None if name is None else str(name), values, variation)
+
+    def _combinations(self, base: Variation) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
+        lists = {
+            name: _values(f"vary.{name}", given, base.number(name)[1])
+            for name, given in _entries(self.vary).items()
+        }
+        alone = self.combine == "one-at-a-time" and bool(lists)
+        count = (sum if alone else math.prod)(map(len, lists.values())) * max(len(self.cases), 1)
+        if count > MOST_CASES:
+            raise KeyProblem("vary", f"makes {count:,} cases; it may make {MOST_CASES:,} at most")
+        varied = (
+            [{name: value} for name, values in lists.items() for value in values]
+            if alone
+            else [dict(zip(lists, row, strict=True)) for row in itertools.product(*lists.values())]
+        )
+        return itertools.product(self.cases or [{}], varied)
+
+    def outline(self, problem: Problem) -> Outline:
+        outlines = []
+        for step in self._steps(problem):
+            varied, analysis = step.variation.problem, step.variation.analysis
+            try:
+                varied.model.check(varied.records)
+                analysis.check_histories(varied.model)
+                outlines.append(analysis.outline(varied))
+            except KeyProblem as error:
+                raise KeyProblem(f"analysis.{error.key}".rstrip("."), error.complaint) from None
+            except InputError as error:
+                raise _blame(step.values, error) from None
+        runs = sum(outline.runs for outline in outlines)
+        return Outline(runs, outlines[0].typical, all(outline.is_exact for outline in outlines))
+
+    def run(self, problem: Problem, campaign: Campaign) -> Result:
+        finished = []
+        for step in self._steps(problem):
+            varied, analysis = step.variation.problem, step.variation.analysis
+            numbers = {name: step.variation.number(name) for name in step.values}
+            values = {
+                name: step.values[name] if number is None else number
+                for name, (number, _) in numbers.items()
+            }
+            identity = {"values": values, "label": step.label} | analysis.identity(varied)
+            # Named for what it holds, so that adding a value to the sweep discards no runs.
+            text = json.dumps(as_json(identity), sort_keys=True)
+            group = f"case-{hashlib.sha256(text.encode()).hexdigest()[:10]}"
+            job = {"model": varied.model, "histories": analysis.histories}
+            with campaign.part(group, identity, **job) as part:
+                result = analysis.run(varied, part)
+            headings = {name: heading(name, unit or "1") for name, (_, unit) in numbers.items()}
+            finished.append(Finished(step.label, step.name, values, headings, group, result))
+        varied_names = list(_entries(self.vary))
+        return sweep_result(finished, varied_names, self.combine == "one-at-a-time")
+
+
+def _blame(values: Mapping[str, Any], error: InputError) -> KeyProblem:
+    case = ", ".join(f"{name} = {show(value)}" for name, value in values.items())
+    return KeyProblem("", f"has the case {case}, but {error}")
+
+
+def _entries(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """TOML reads a dotted name as nested tables."""
+    entries: dict[str, Any] = {}
+    for key, value in table.items():
+        is_range = isinstance(value, Mapping) and any(
+            not isinstance(value[end], list | tuple | Mapping) for end in _RANGE_KEYS & set(value)
+        )
+        if isinstance(value, Mapping) and value and not is_range:
+            entries |= _entries(value, f"{prefix}{key}.")
+        else:
+            entries[prefix + key] = value
+    return entries
+
+
+def _values(key: str, given: Any, unit: Any) -> list[Any]:
+    if isinstance(given, Mapping):
+        from_zero = given.get("start") == 0 and "step" in given
+        levels = read_levels(key, {**given, "start": given["step"]} if from_zero else given, unit)
+        # A whole number serves as a count too.
+        return [0] * from_zero + [int(v) if v.is_integer() else v for v in levels.tolist()]
+    values = given.tolist() if hasattr(given, "tolist") else given
+    if not isinstance(values, list | tuple) or not values:
+        raise KeyProblem(
+            key, f"is {show(given)}; it must be a list of values or {{ start, stop, step }}"
+        )
+    return list(values)

@@ -1,0 +1,83 @@
+import numpy as np
+import pytest
+
+import seisdask
+from seisdask.analyses.variation import Variation
+from seisdask.errors import InputError
+from tests.support import small_study
+
+STRIPES = small_study()["analyses"]["stripes"]
+
+
+def swept(**keys):
+    return small_study(analyses={"sweep": {"method": "sweep", "analysis": STRIPES} | keys})
+
+
+def test_a_case_is_the_study_with_that_value_set(run):
+    """The yield coefficient is random too, so its mean must move."""
+    study = swept(vary={"yield_coefficient": [0.1, 0.3], "period": ["400 ms"]})
+    cases = run(study)["sweep"].summary["cases"]
+    alone = seisdask.load_study(
+        small_study(), {"model.yield_coefficient": 0.3, "model.period": 0.4}
+    )
+    assert cases[1]["values"] == {"yield_coefficient": 0.3, "period": 0.4}
+    assert cases[1]["fragility"] == run(alone, "alone")["stripes"].summary["fragility"]
+    assert cases[0]["fragility"] != cases[1]["fragility"]
+
+
+def test_a_further_value_discards_no_runs_and_the_report_needs_none(run, tmp_path):
+    run(swept(vary={"period": [0.6]}))
+    again = run(swept(vary={"period": [0.4, 0.6]}))["sweep"]
+    assert again.summary["runs"]["reused"] == again.summary["runs"]["total"] / 2 == 240
+    assert seisdask.refit(tmp_path / "out")["sweep"].table("sweep").equals(again.table("sweep"))
+
+
+def test_cases_cross_with_names_of_every_table_one_at_a_time(run):
+    study = swept(
+        cases=[{"name": "smooth", "hysteresis": "bouc-wen", "exponent": 2}],
+        vary={
+            "random": {"yield_coefficient": {"cov": [0.4]}},
+            "damage.limits.slight": [0.02],
+            "analysis.samples": {"start": 2, "stop": 2, "step": 1},
+        },
+        combine="one-at-a-time",
+    )
+    result = run(study)["sweep"]
+    assert [case["probabilities"][0]["runs"] for case in result.summary["cases"]] == [48, 48, 12]
+    assert len(result.plot()) == 3
+
+
+def test_correlations_hold_when_a_distribution_changes():
+    study = small_study(
+        random={name: {"distribution": "lognormal", "cov": 0.2} for name in ("period", "damping")},
+        correlations=[{"between": ["period", "damping"], "coefficient": 0.6}],
+    )
+    study = seisdask.load_study(study)
+    changed = Variation(study.problem, study.analyses["stripes"]).changed({"random.period.cov": 1})
+    exact = np.log1p(0.6 * 0.2 * 1) / np.sqrt(np.log1p(0.2**2) * np.log1p(1))
+    assert changed.problem.variables.factor[1, 0] == pytest.approx(exact, rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"vary": {"perod": [1]}}, "model.perod is not a known key.*period"),
+        ({"vary": {"period": [1, -1]}}, "model.period is -1; it must be positive"),
+        ({"vary": {"period": 1}}, "vary.period is 1; it must be a list"),
+        ({"vary": {"period": [1]}, "cases": [{"period": 2}]}, "also in cases"),
+        ({"vary": {"random.period.cov": [1]}}, "period is not random"),
+        ({"vary": {"period": {"start": 1, "stop": 4, "step": 0.001}}}, "3,001 cases"),
+        ({"vary": {"period": [1]}, "analysis": {"method": "stripes"}}, "sweep.analysis.levels is"),
+        ({}, "vary is missing"),
+    ],
+)
+def test_bad_sweeps_are_refused(keys, words):
+    with pytest.raises(InputError, match=words):
+        seisdask.load_study(swept(**keys))
+
+
+def test_a_value_that_its_distribution_would_override_is_refused():
+    study = swept(vary={"period": [1, 2]})
+    study["random"] = {"period": {"distribution": "uniform", "low": 0.4, "high": 0.6}}
+    with pytest.raises(InputError, match="has no effect"):
+        seisdask.load_study(study)
