@@ -1,5 +1,8 @@
-"""A CSV that lists record files, with what the files themselves do not say."""
+"""A table that lists record files, with what the files themselves do not say."""
 
+import contextlib
+import os
+import unicodedata
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,10 +10,11 @@ from seisdask.errors import InputError
 from seisdask.records.reading import read_records
 from seisdask.records.record import Record
 from seisdask.schema import Quantity
-from seisdask.textfiles import readings, table_rows
+from seisdask.textfiles import TextTable, parse_table, readings
+from seisdask.textfiles.numerals import is_empty, is_number
 
 _HEADINGS = {
-    "path": ("path", "file", "filename", "file_name"),
+    "path": ("path", "file", "filename", "file_name", "file_path", "filepath"),
     "dt": ("dt", "dt_s", "time_step", "time_step_s"),
     "unit": ("unit", "units", "file_unit"),
     "scale": ("scale", "scale_factor"),
@@ -24,51 +28,68 @@ def read_manifest(
     path: Path, dt: float | None = None, unit: str | None = None, column: int | None = None
 ) -> list[tuple[Record, str]]:
     """Each channel, with the set that its row names. The arguments fill the empty cells."""
+    table = _table(path)
+    files, units, names, sets = (_texts(table, key) for key in ("path", "unit", "name", "set"))
+    steps = _numbers(table, "dt", Quantity("s", above=0))
+    scales = _numbers(table, "scale", Quantity(above=0))
+    columns = _numbers(table, "column", Quantity(least=1))
     found = []
-    for line, row in _rows(path):
+    for row, line in enumerate(table.lines):
+        file = _locate(path.parent, files[row])
         try:
-            if not row["path"]:
+            if not files[row]:
                 raise InputError("its path is empty")
             records = read_records(
-                path.parent / row["path"],
-                _number(row, "dt", Quantity("s", above=0)) or dt,
-                row["unit"] or unit,
-                int(_number(row, "column", Quantity(least=1)) or 0) or column,
+                file, steps[row] or dt, units[row] or unit, int(columns[row]) or column
             )
-            scale = _number(row, "scale", Quantity(above=0)) or 1.0
         except InputError as error:
             raise InputError(f"{path}, line {line}: {error}") from None
         for record in records:
-            if row["name"]:
-                name = row["name"] + record.name.removeprefix(Path(row["path"]).stem)
-                record = replace(record, name=name)
-            found.append((record.scaled(scale), row["set"]))
+            if names[row]:
+                channel = record.name.removeprefix(file.stem) if len(records) > 1 else ""
+                record = replace(record, name=names[row] + channel)
+            found.append((record.scaled(scales[row] or 1.0), sets[row]))
     return found
 
 
-def _rows(path: Path) -> list[tuple[int, dict[str, str]]]:
+def _table(path: Path) -> TextTable:
     """Of the readings that a legacy code page allows, the one whose files exist."""
-    tables = []
-    for text in readings(path):
-        rows = [(line, _named(row)) for line, row in table_rows(text, _HEADINGS["path"]) or []]
-        tables.append(rows)
-    best = max(tables, key=lambda rows: sum((path.parent / r["path"]).is_file() for _, r in rows))
-    if not best:
-        raise InputError(
-            f"{path} lists no records. It needs a column headed path, a file in each row"
-        )
-    return best
+    expected = [heading for headings in _HEADINGS.values() for heading in headings]
+    first, *others = readings(path)
+    tables = [parse_table(first, str(path), expected)]
+    if tables[0].find(*_HEADINGS["path"]) is None:
+        raise InputError(f"{path} needs a column headed path, with a record file in each row")
+    for text in others:
+        with contextlib.suppress(InputError):
+            tables.append(parse_table(text, str(path), expected))
+    return max(
+        tables,
+        key=lambda t: sum(os.path.exists(_locate(path.parent, n)) for n in _texts(t, "path")),  # noqa: PTH110
+    )
 
 
-def _named(row: dict[str, str]) -> dict[str, str]:
-    cells = {
-        key: next((row[h] for h in names if row.get(h)), "") for key, names in _HEADINGS.items()
-    }
-    return cells | {"path": cells["path"].replace("\\", "/")}
+def _locate(folder: Path, name: str) -> Path:
+    # macOS stores Korean and accented names decomposed.
+    name = name.replace("\\", "/")
+    spellings = [folder / name, *(folder / unicodedata.normalize(f, name) for f in ("NFC", "NFD"))]
+    return next(filter(os.path.exists, spellings), spellings[0])
 
 
-def _number(row: dict[str, str], key: str, quantity: Quantity) -> float | None:
-    try:
-        return quantity.read(row[key].replace(",", ".")) if row[key] else None
-    except InputError as error:
-        raise InputError(f"{key} is {row[key]!r}; {error}") from None
+def _texts(table: TextTable, key: str) -> list[str]:
+    column = table.find(*_HEADINGS[key])
+    return [""] * len(table) if column is None else table.texts(column)
+
+
+def _numbers(table: TextTable, key: str, quantity: Quantity) -> list[float]:
+    """0 for an empty cell. A cell or its heading may state a unit."""
+    values = [0.0] * len(table)
+    if (column := table.find(*_HEADINGS[key])) is None:
+        return values
+    factor = table.factor(column, "s") if key == "dt" else 1.0
+    for row, cell in enumerate(table.texts(column)):
+        given = table.number(row, column) * factor if is_number(cell) else cell
+        try:
+            values[row] = 0.0 if is_empty(cell) else quantity.read(given)
+        except InputError as error:
+            raise table.complaint(row, column, str(error)) from None
+    return values

@@ -31,9 +31,7 @@ def read_study(path: Path, within: tuple[Path, ...] = ()) -> tuple[dict[str, Any
 
 
 def _read_toml(path: Path) -> dict[str, Any]:
-    texts = readings(path)
-    # A legacy code page leaves no mark; the right one reads as letters, not as scattered signs.
-    text = min(texts, key=lambda t: len(re.findall(r"[^\x00-\x7f\w]|[À-ÿ]{3}|[\uff61-\uff9f]", t)))
+    text = readings(path)[0]
     try:
         return tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
