@@ -1,5 +1,7 @@
 """Any analysis, repeated for each of a set of values of any keys."""
 
+import copy
+import dataclasses
 import hashlib
 import itertools
 import json
@@ -16,7 +18,7 @@ from seisdask.analyses.result import Result, heading
 from seisdask.analyses.sweep_results import Finished, sweep_result
 from seisdask.analyses.variation import Variation
 from seisdask.engine.campaign import Campaign
-from seisdask.engine.store import as_json
+from seisdask.engine.store import Store, as_json
 from seisdask.errors import InputError
 from seisdask.schema import KeyProblem, flatten, show
 
@@ -131,11 +133,24 @@ class Sweep(Analysis):
             group = f"case-{hashlib.sha256(text.encode()).hexdigest()[:10]}"
             job = {"model": varied.model, "histories": analysis.histories}
             with campaign.part(group, identity, **job) as part:
+                _defer_consolidation(part)
                 result = analysis.run(varied, part)
             headings = {name: heading(name, unit or "1") for name, (_, unit) in numbers.items()}
             finished.append(Finished(step.label, step.name, values, headings, group, result))
         varied_names = list(_entries(self.vary))
         return sweep_result(finished, varied_names, self.combine == "one-at-a-time")
+
+
+class _UnconsolidatedStore(Store):
+    def consolidate(self) -> None:
+        """The study does it once, at its end."""
+
+
+def _defer_consolidation(part: Campaign) -> None:
+    """Each new table would gather the metadata of all before it, in quadratic time."""
+    store = copy.copy(part._setting.store)
+    store.__class__ = _UnconsolidatedStore
+    part._setting = dataclasses.replace(part._setting, store=store)
 
 
 def _blame(values: Mapping[str, Any], error: InputError) -> KeyProblem:
