@@ -1,0 +1,94 @@
+"""The collapse margin of FEMA P695 (2009), chapter 7 and appendix B."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from seisdask.analyses.result import Result, Table
+from seisdask.schema import Quantity, Spec
+
+Rating = Literal["superior", "good", "fair", "poor"]
+_UNCERTAINTY = {"superior": 0.10, "good": 0.20, "fair": 0.35, "poor": 0.50}
+_MCE = {  # S_MS and S_M1, in g
+    "Dmax": (1.5, 0.9),
+    "Dmin": (0.75, 0.3),
+    "Cmax": (0.75, 0.3),
+    "Cmin": (0.5, 0.2),
+    "Bmax": (0.5, 0.2),
+    "Bmin": (0.25, 0.1),
+}
+_SUITE_EPSILON = {"far-field": ((0.5, 1.5), (0.6, 0.0)), "near-field": ((1.5, 2.5), (0.0, 0.2))}
+
+
+class Margin(Spec):
+    """The FEMA P695 check of the median collapse intensity. It needs a measure such as Sa(T1)."""
+
+    ductility: Annotated[float, Quantity(least=1)]
+    """Period-based ductility, from a pushover: roof displacement at a 20% loss of strength over
+    that at effective yield."""
+    category: Literal["Dmax", "Dmin", "Cmax", "Cmin", "Bmax", "Bmin"] = "Dmax"
+    """Seismic design category."""
+    mce: Annotated[float, Quantity("g", above=0)] | None = None
+    """Sa of the maximum considered earthquake at the measure's period; by default the category's."""
+    record_set: Literal["far-field", "near-field"] = "far-field"
+    """The P695 suite whose spectral shape the records have."""
+    design_requirements: Rating = "good"
+    """Their quality."""
+    test_data: Rating = "good"
+    """Their quality."""
+    modelling: Rating = "good"
+    """Its quality."""
+
+    def shape_factor(self, period: float) -> float:
+        target = 1.5 if self.category == "Dmax" else 1.0
+        suite = np.interp(period, *_SUITE_EPSILON[self.record_set])
+        return float(np.exp(0.14 * (min(self.ductility, 8) - 1) ** 0.42 * (target - suite)))
+
+    def total_dispersion(self) -> float:
+        """To the nearest 0.025, as in the tables of P695."""
+        ratings = (self.design_requirements, self.test_data, self.modelling)
+        terms = [min(0.1 + 0.1 * self.ductility, 0.4), *(_UNCERTAINTY[r] for r in ratings)]
+        return round(40 * float(np.linalg.norm(terms))) / 40
+
+    def result(self, median: float | None, period: float) -> Result:
+        if median is None:
+            warning = "There is no collapse margin, since the runs give no sound collapse median."
+            return Result({"margin": None}, warnings=[warning])
+        short, one_second = _MCE[self.category]
+        mce = self.mce or min(short, one_second / period)
+        shape, dispersion = self.shape_factor(period), self.total_dispersion()
+        adjusted = shape * median / mce
+        single, group = (float(np.exp(-special.ndtri(p) * dispersion)) for p in (0.2, 0.1))
+        rows = {
+            "collapse_median": ("Median collapse intensity, S_CT (g)", median),
+            "mce": ("MCE intensity, S_MT (g)", mce),
+            "cmr": ("Collapse margin ratio, CMR", median / mce),
+            "ssf": ("Spectral shape factor, SSF", shape),
+            "acmr": ("Adjusted ratio, ACMR", adjusted),
+            "total_dispersion": ("Total dispersion", dispersion),
+            "acmr_20": ("ACMR for 20%: least for one archetype", single),
+            "acmr_10": ("ACMR for 10%: least for a group's mean", group),
+            "probability_at_mce": (
+                "Probability of collapse at the MCE",
+                float(special.ndtr(-np.log(adjusted) / dispersion)),
+            ),
+        }
+        passes = {"passes_20": adjusted >= single, "passes_10": adjusted >= group}
+        first, second = ("meets" if passed else "fails" for passed in passes.values())
+        frame = pd.DataFrame(list(rows.values()), columns=["quantity", "value"])
+        return Result(
+            {"margin": {key: value for key, (_, value) in rows.items()} | passes},
+            findings=[
+                f"FEMA P695: the adjusted collapse margin ratio is {adjusted:.2f}. It {first} the "
+                f"{single:.2f} asked of one archetype, and {second} the {group:.2f} asked of a "
+                "performance group's mean."
+            ],
+            assumptions=[
+                f"The collapse margin is for category {self.category}, the {self.record_set} "
+                f"suite's spectral shape and a stated ductility of {self.ductility:g}. It uses the "
+                "fitted median, and no factor for three-dimensional analysis."
+            ],
+            tables={"margin": Table("FEMA P695 collapse margin", frame, True)},
+        )

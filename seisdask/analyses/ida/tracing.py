@@ -1,0 +1,202 @@
+"""Running the rounds of an IDA: all curves advance together."""
+
+import itertools
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, NamedTuple, Self
+
+import numpy as np
+import pydantic
+
+from seisdask.analyses.base import Outline, Problem
+from seisdask.analyses.ida.capacity import Capacities, Rule
+from seisdask.analyses.ida.curves import IdaCurves
+from seisdask.analyses.ida.search import MOST_A_ROUND, Search, hunting_steps
+from seisdask.analyses.intensity import MeasuredAnalysis, read_levels, scaling_warnings
+from seisdask.analyses.result import Result, counted
+from seisdask.engine.campaign import Campaign
+from seisdask.engine.pilot import every_run_failed
+from seisdask.engine.runs import Runs
+from seisdask.errors import InputError
+from seisdask.models.batch import Demand, Output, Responses, Status
+from seisdask.schema import KeyProblem, Quantity, show
+
+PARK_ANG = "park_ang"
+_ELASTIC = 0.01  # of the records' own intensity
+_USUAL_RUNS = 24  # of a curve, by hunt-and-fill
+
+
+class Traced(NamedTuple):
+    curves: IdaCurves
+    responses: Responses
+    """Of every run, in the order of `curves.run`."""
+    notes: Result
+
+
+@dataclass(frozen=True, eq=False)
+class Tracer:
+    """Curve = record * samples + sample."""
+
+    search: Search
+    own: np.ndarray
+    """The intensity that each record has as it is."""
+    power: int
+    unit: str
+    samples: int
+    parameters: Mapping[str, np.ndarray]
+    """One value a curve."""
+
+    def __len__(self) -> int:
+        return len(self.own) * self.samples
+
+    def runs(self, curve: np.ndarray, intensity: np.ndarray, number: int = 0) -> Runs:
+        record, sample = np.divmod(curve, self.samples)
+        return Runs(
+            record,
+            (intensity / self.own[record]) ** (1 / self.power),
+            intensity,
+            {name: values[curve] for name, values in self.parameters.items()},
+            {"sample": sample, "round": np.full(len(curve), number)},
+            self.unit,
+        )
+
+    def outline(self) -> Outline:
+        steps = self.search.steps
+        each = _USUAL_RUNS if self.search.tolerance else len(steps)
+        usual = steps[:MOST_A_ROUND] if self.search.tolerance else steps[:: len(steps) // 8 + 1]
+        curve = np.repeat(np.arange(len(self))[:: len(self) // 1000 + 1], len(usual))
+        return Outline(len(self) * each, self.runs(curve, np.resize(usual, len(curve))), False)
+
+    def trace(
+        self,
+        campaign: Campaign,
+        demand: Callable[[Mapping[str, Output]], Demand],
+        rules: Callable[[IdaCurves], Sequence[Capacities]],
+        counts_failed: bool,
+    ) -> Traced:
+        names = [record.name for record in campaign.job.records]
+        record = np.arange(len(self)) // self.samples
+        curve, intensity = new = self.search.first_round(len(self))
+        responses = Responses.failed([])
+        for number in itertools.count(1):
+            responses = _joined(responses, campaign.ask(self.runs(*new, number)))
+            status = responses.status
+            if counts_failed:
+                status = np.where(status == Status.FAILED, Status.COLLAPSED, status)
+            values, index = demand(campaign.demands).of(responses), responses.demands.get(PARK_ANG)
+            if index is not None:
+                index = Demand.find(PARK_ANG, campaign.demands).of(responses)
+            curves = IdaCurves.of(names, record, curve, intensity, values, status, index)
+            new = self.search.next_round(curves, rules(curves))
+            if not new[0].size:
+                break
+            curve, intensity = np.r_[curve, new[0]], np.r_[intensity, new[1]]
+        if (responses.status == Status.FAILED).all():
+            raise every_run_failed(responses.messages[0])
+        return Traced(curves, responses, self._notes(curves, rules(curves), number))
+
+    def _notes(self, curves: IdaCurves, found: Sequence[Capacities], rounds: int) -> Result:
+        steps, tolerance = self.search.steps, self.search.tolerance
+        how = (
+            f"hunt-and-fill, which brackets each capacity within {100 * tolerance:g}% in intensity"
+            if tolerance
+            else "the fixed levels, up to the first that passes its capacities"
+        )
+        reached = np.max([capacity.intensity for capacity in found], axis=0)
+        return Result(
+            {"rounds": rounds, "max_intensity": float(steps[-1])},
+            warnings=scaling_warnings(self.runs(np.arange(len(self)), reached).scale),
+            assumptions=[
+                f"{counted(len(curves), 'curve')} of {counted(len(self.own), 'record')} ran in "
+                f"{counted(rounds, 'round')} by {how}. A collapse that is confined to the gap "
+                "between two runs that stood is not seen."
+            ],
+        )
+
+
+def _joined(earlier: Responses, later: Responses) -> Responses:
+    size, later = (
+        len(earlier) + len(later),
+        Responses(later.status, later.demands, {}, later.messages),
+    )
+    parts = [(np.arange(len(earlier)), earlier), (np.arange(len(earlier), size), later)]
+    return Responses.merged(size, parts)
+
+
+class TracingAnalysis(MeasuredAnalysis):
+    levels: Any = None
+    """Fixed steps: a list, { start, stop, step } or { start, stop, count }. Without them, the
+    intensities are chosen by hunt-and-fill."""
+    tolerance: Annotated[float, Quantity(least=1e-4, most=0.5)] = 0.02
+    """Hunt-and-fill: how closely each capacity's intensity is bracketed, as a share of it."""
+    scaling: Literal["record", "suite"] = "record"
+    """Whether each record is scaled to the intensity, or the suite's geometric mean is, by one
+    factor for all records (as in FEMA P695)."""
+
+    @pydantic.model_validator(mode="after")
+    def _check_levels(self) -> Self:
+        if self.levels is not None:
+            read_levels("levels", self.levels, self.unit)
+            if "tolerance" in self.model_fields_set:
+                raise KeyProblem("tolerance", "means nothing to fixed levels; remove one of them")
+        return self
+
+    def identity(self, problem: Problem) -> dict[str, Any]:
+        return super().identity(problem) | {"scaling": self.scaling}
+
+    def own_intensities(self, problem: Problem) -> np.ndarray:
+        return self.scales_to(np.ones(1), problem)[:, 0] ** -float(self.measure_of(problem).power)
+
+    def tracer(
+        self,
+        problem: Problem,
+        rules: Sequence[Rule],
+        cap: float,
+        usual_cap: Callable[[float], float],
+        samples: int = 1,
+        parameters: Mapping[str, np.ndarray] | None = None,
+    ) -> Tracer:
+        """Without a `cap` or levels, `usual_cap` gives one from the suite's own intensity."""
+        own = self.own_intensities(problem)
+        typical = geometric_mean(own)
+        if self.levels is None:
+            steps = hunting_steps(typical, cap if np.isfinite(cap) else usual_cap(typical))
+        else:
+            steps = read_levels("levels", self.levels, self.unit)
+            steps = np.unique(np.minimum(steps, cap))
+        if {"slope", "energy"} & set(rules):
+            steps = np.r_[min(_ELASTIC * typical, steps[0] / 10), steps]
+        tolerance = self.tolerance if self.levels is None else None
+        return Tracer(
+            Search(steps, tolerance, problem.model.least_batch),
+            own if self.scaling == "record" else np.full(len(own), typical),
+            self.measure_of(problem).power,
+            self.unit,
+            samples,
+            parameters or {},
+        )
+
+
+def geometric_mean(values: np.ndarray) -> float:
+    return float(np.exp(np.log(values).mean()))
+
+
+def find_demand(name: str, demands: Mapping[str, Output], rules: Sequence[Rule]) -> Demand:
+    if "park-ang" in rules and PARK_ANG not in demands:
+        raise InputError(
+            f"The Park-Ang rule needs the demand {PARK_ANG}, which this model lacks. Give the "
+            "model a strength, or return that demand from its function"
+        )
+    try:
+        return Demand.find(name, demands)
+    except InputError as error:
+        raise InputError(f"demand is {show(name)}. {error}") from None
+
+
+def read_bound(key: str, value: object, unit: str | None) -> float:
+    """A cap or limit, in the unit of what it bounds; infinite if there is none."""
+    try:
+        quantity = Quantity(None if unit == "unknown" else unit, above=0)
+        return np.inf if value is None else quantity.read(value)
+    except InputError as error:
+        raise KeyProblem(key, f"is {show(value)}; {error}") from None
