@@ -10,6 +10,7 @@ import pydantic
 from seisdask.errors import InputError, suggest
 from seisdask.models.batch import Demand, Output, Responses, Status
 from seisdask.schema import KeyProblem, Quantity, Spec, show
+from seisdask.statistics.distributions import Distribution, read_distribution
 
 _STATES = ("first_yield", "slight", "moderate", "extensive", "complete")
 DRIFT_LIMITS = {
@@ -36,7 +37,8 @@ _MOST_STATES = 20
 class LimitSet(NamedTuple):
     name: str
     limits: dict[str, float]
-    """By state, rising."""
+    """By state, rising. For a random limit, its median."""
+    random: Mapping[str, Distribution] = {}
 
     def state_of(self, demand: np.ndarray, status: np.ndarray) -> np.ndarray:
         """How many limits each run reached. One that collapsed, or failed, reached them all."""
@@ -48,9 +50,15 @@ class Criteria(NamedTuple):
     """A damage table, resolved against the model's demands."""
 
     demand: Demand
-    sets: list[LimitSet]
+    stated: list[LimitSet]
     """The study's own first. Empty if it has no damage table."""
     counts_failed: bool = False
+
+    @property
+    def sets(self) -> list[LimitSet]:
+        """For a method that needs fixed limits, which must not mistake a median for one."""
+        _refuse_random(self.stated)
+        return self.stated
 
     def states(self, responses: Responses) -> list[np.ndarray]:
         demand = self.demand.of(responses)
@@ -67,7 +75,10 @@ class Damage(Spec):
     demand: str
     """A demand of the model. "storey_drift.2" is one entry of it, and "storey_drift" the largest."""
     limits: Any
-    """The size of the demand at which each state begins, or a named set such as "hazus-seismic"."""
+    """The size of the demand at which each state begins, or a named set such as "hazus-seismic".
+
+    For fosm, form, monte-carlo and subset, a limit may be a distribution, written as in [random].
+    """
     compare: Any = None
     """Further sets to fit to the same runs: a list of names, or a table of sets."""
     failed: Literal["exclude", "exceed"] = "exclude"
@@ -89,9 +100,17 @@ class Damage(Spec):
             raise InputError(f"damage.{problem}") from None
         return Criteria(demand, sets, self.failed == "exceed")
 
+    @property
+    def own(self) -> LimitSet:
+        """The study's limits, before the model's demands are known."""
+        return self._sets(None)[0]
+
+    def require_fixed_limits(self) -> None:
+        _refuse_random([self.own])
+
     def _sets(self, unit: str | None) -> list[LimitSet]:
         own = self.limits if isinstance(self.limits, str) else "limits"
-        sets = [LimitSet(own, _limits("limits", self.limits, unit))]
+        sets = [_limit_set(own, "limits", self.limits, unit)]
         others = self.compare or {}
         if isinstance(others, str | list | tuple):
             others = {str(name): name for name in ([others] if isinstance(others, str) else others)}
@@ -99,7 +118,9 @@ class Damage(Spec):
             raise KeyProblem("compare", f"is {show(others)}; it must be a list of names or a table")
         for name, limits in others.items():
             if name != own:
-                sets.append(LimitSet(name, _limits(f"compare.{name}", limits, unit)))
+                sets.append(_limit_set(name, f"compare.{name}", limits, unit))
+                for state in sets[-1].random:
+                    raise KeyProblem(f"compare.{name}.{state}", "is a table; it must be a number")
         return sets
 
 
@@ -111,7 +132,16 @@ def criteria_of(damage: Damage | None, demands: Mapping[str, Output]) -> Criteri
     return Criteria(Demand.find(next(iter(demands)), demands), [])
 
 
-def _limits(key: str, given: object, unit: str | None) -> dict[str, float]:
+def _refuse_random(sets: list[LimitSet]) -> None:
+    for state, distribution in sets[0].random.items() if sets else ():
+        raise InputError(
+            f"damage.limits.{state} is random ({distribution.describe()}), which only the methods "
+            "fosm, form, monte-carlo and subset can take. Give a number; for a demand model, "
+            "capacity_dispersion adds its scatter"
+        )
+
+
+def _limit_set(name: str, key: str, given: object, unit: str | None) -> LimitSet:
     if isinstance(given, str):
         if given not in DRIFT_LIMITS:
             raise KeyProblem(key, f"is {show(given)}. {suggest(given, DRIFT_LIMITS)}")
@@ -119,15 +149,19 @@ def _limits(key: str, given: object, unit: str | None) -> dict[str, float]:
             raise KeyProblem(
                 key, f"is {show(given)}, a set of drift ratios, but the demand is in {unit}"
             )
-        return DRIFT_LIMITS[given]
+        return LimitSet(name, DRIFT_LIMITS[given])
     if not isinstance(given, Mapping) or not 1 <= len(given) <= _MOST_STATES:
         raise KeyProblem(
             key, f"is {show(given)}; give 1 to {_MOST_STATES} states, such as {{ slight = 0.02 }}"
         )
-    limits = {}
+    limits, random, quantity = {}, {}, Quantity(unit, above=0)
     for state, value in given.items():
+        if isinstance(value, Mapping):
+            random[state] = _random_limit(f"{key}.{state}", value, quantity)
+            limits[state] = float(random[state].from_normal(np.zeros(1))[0])
+            continue
         try:
-            limits[state] = Quantity(unit, above=0).read(value)
+            limits[state] = quantity.read(value)
         except InputError as error:
             raise KeyProblem(f"{key}.{state}", f"is {show(value)}; {error}") from None
     ordered = sorted(limits, key=limits.__getitem__)
@@ -138,7 +172,15 @@ def _limits(key: str, given: object, unit: str | None) -> dict[str, float]:
                 f"{key}.{worse}",
                 f"is {limits[worse]:g}; it must be above {milder}, {limits[milder]:g}",
             )
-    return {state: limits[state] for state in ordered}
+    return LimitSet(name, {state: limits[state] for state in ordered}, random)
+
+
+def _random_limit(key: str, entry: Mapping[str, Any], quantity: Quantity) -> Distribution:
+    try:
+        return read_distribution(key, entry, None, quantity)
+    except InputError as error:
+        blamed, _, complaint = str(error).split("\n")[0].removeprefix(key).partition(" ")
+        raise KeyProblem(key + blamed, complaint) from None
 
 
 def _is_worse(first: str, second: str) -> bool:

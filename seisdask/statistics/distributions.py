@@ -2,16 +2,19 @@
 
 import functools
 import math
-from collections.abc import Callable
-from typing import Annotated, Literal, NamedTuple, Self
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
 import pydantic
 from scipy import special
 
-from seisdask.schema import KeyProblem, Quantity, Spec
+from seisdask.errors import InputError
+from seisdask.schema import KeyProblem, Quantity, Spec, parse, show
 
 Function = Callable[[np.ndarray], np.ndarray]
+_IN_OWN_UNIT = ("mean", "std", "median", "low", "high")
+_MOST_OUTSIDE = 1e-3
 
 
 class _Family(NamedTuple):
@@ -209,6 +212,47 @@ class Distribution(Spec):
         """The values that match standard normal ones in probability."""
         return self.quantile(special.ndtr(z), special.ndtr(-z))
 
+    def below(self, values: np.ndarray) -> np.ndarray:
+        """The distribution function."""
+        cut_below, cut_above = self._tails(*self._bounds)
+        with np.errstate(divide="ignore", over="ignore"):
+            untruncated = self._family().below(values)
+        return np.clip((untruncated - cut_below) / (1 - cut_below - cut_above), 0, 1)
+
+    def moments(self) -> tuple[float, float]:
+        """The mean and the standard deviation, after any truncation."""
+        nodes, weights = normal_quadrature()
+        values = self.from_normal(nodes)
+        mean = weights @ values
+        return float(mean), math.sqrt(weights @ (values - mean) ** 2)
+
     def describe(self) -> str:
         given = [f"{key} {value:g}" for key, value in self if isinstance(value, float)]
         return f"{self.distribution}, {', '.join(given)}"
+
+
+def normal_quadrature() -> tuple[np.ndarray, np.ndarray]:
+    """Nodes and weights for a mean over a standard normal variable."""
+    nodes, weights = np.polynomial.hermite_e.hermegauss(48)
+    return nodes, weights / weights.sum()
+
+
+def read_distribution(
+    where: str, entry: Mapping[str, Any], stated: float | None, quantity: Quantity
+) -> Distribution:
+    """A study's table for a random `quantity`, whose mean is by default the `stated` value."""
+    table = dict(entry)
+    for key in table.keys() & set(_IN_OWN_UNIT):
+        try:
+            table[key] = Quantity(quantity.unit).read(table[key])
+        except InputError as error:
+            raise InputError(f"{where}.{key} is {show(table[key])}; {error}") from None
+    if table.get("distribution") != "uniform" and not table.keys() & {"mean", "median"}:
+        table["mean"] = stated
+    distribution = parse(Distribution, table, where)
+    if (outside := 1 - distribution.probability_within(*quantity.bounds)) > _MOST_OUTSIDE:
+        raise InputError(
+            f"{where} must be {quantity.requirement}, but {outside:.2%} of its distribution is not. "
+            "Truncate it with low and high, or choose another, such as lognormal"
+        )
+    return distribution

@@ -1,13 +1,13 @@
 """Correlated variables through a Gaussian copula (the Nataf model; Liu and Der Kiureghian 1986)."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
 from seisdask.errors import InputError
-from seisdask.statistics.distributions import Distribution
+from seisdask.statistics.distributions import Distribution, normal_quadrature
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,17 +58,22 @@ class RandomVector:
             for row, (name, marginal) in zip(independent, self.marginals.items(), strict=True)
         }
 
+    def correlations(self) -> np.ndarray:
+        """Pearson's coefficients of the variables themselves."""
+        matrix, marginals = self.factor @ self.factor.T, list(self.marginals.values())
+        for i, j in zip(*np.nonzero(np.triu(matrix, 1)), strict=True):
+            matrix[i, j] = matrix[j, i] = _pearson(marginals[i], marginals[j])(matrix[i, j])
+        return matrix
+
     def _correlated(self, row: int, independent: np.ndarray) -> np.ndarray:
         # Not a matrix product, whose rounding would depend on the size of the batch.
         terms = [self.factor[row, k] * independent[k] for k in np.flatnonzero(self.factor[row])]
         return sum(terms[1:], terms[0])
 
 
-def _normal_correlation(first: Distribution, second: Distribution, target: float) -> float:
-    from scipy.optimize import brentq
-
-    nodes, weights = np.polynomial.hermite_e.hermegauss(48)
-    weights /= weights.sum()
+def _pearson(first: Distribution, second: Distribution) -> Callable[[float], float]:
+    """The correlation of two variables, as a function of that in normal space."""
+    nodes, weights = normal_quadrature()
     x, y = first.from_normal(nodes), second.from_normal(nodes)
     x_mean, y_mean = weights @ x, weights @ y
     spread = np.sqrt((weights @ (x - x_mean) ** 2) * (weights @ (y - y_mean) ** 2))
@@ -77,6 +82,13 @@ def _normal_correlation(first: Distribution, second: Distribution, target: float
         partner = second.from_normal(rho * nodes[:, None] + np.sqrt(1 - rho**2) * nodes)
         return (weights * (x - x_mean)) @ (partner - y_mean) @ weights / spread
 
+    return correlation
+
+
+def _normal_correlation(first: Distribution, second: Distribution, target: float) -> float:
+    from scipy.optimize import brentq
+
+    correlation = _pearson(first, second)
     least, most = correlation(-1.0), correlation(1.0)
     if not least < target < most:
         raise InputError(

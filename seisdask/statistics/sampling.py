@@ -10,9 +10,11 @@ from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
+from scipy import special
 
 Scheme = Literal["latin-hypercube", "plain", "sobol"]
 _BITS = 52
+_STREAM_BITS = 40
 
 
 def uniforms(
@@ -33,6 +35,12 @@ def uniforms(
             stratified = (_shuffled(member, group_size, keys) + values[row]) / group_size
             values[row] = np.minimum(stratified, 1 - 2.0**-53)
     return values
+
+
+def normals(seed: int, names: Sequence[str], stream: int, start: int, stop: int) -> np.ndarray:
+    """Independent standard normal values as (variable, index), from one of 2**24 streams."""
+    first = stream << _STREAM_BITS
+    return special.ndtri(uniforms("plain", seed, names, first + start, first + stop, 1))
 
 
 def _key(seed: int, name: str, purpose: str) -> np.uint64:

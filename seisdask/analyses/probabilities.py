@@ -1,0 +1,113 @@
+"""Probabilities at single intensities, and how they are told, tabled and drawn."""
+
+import functools
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from seisdask.analyses import plotting
+from seisdask.analyses.intensity import Axis
+from seisdask.analyses.result import Figure, Result, Table
+from seisdask.statistics.estimates import Estimate
+
+Entry = dict[str, Any]
+"""One item of a summary's "probabilities"."""
+_TAIL = 1e-3
+"""Below this, a linear axis shows nothing."""
+
+
+def known(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
+
+
+def sampled_entry(estimate: Estimate, runs: int) -> Entry:
+    is_known = math.isfinite(estimate.probability)
+    return {
+        "probability": known(estimate.probability),
+        "standard_error": known(estimate.standard_error),
+        "cov": known(estimate.cov),
+        "interval": [float(estimate.low), float(estimate.high)] if is_known else None,
+        "runs": int(runs),
+    }
+
+
+def by_state(entries: list[Entry]) -> dict[str, list[Entry]]:
+    states: dict[str, list[Entry]] = {}
+    for entry in entries:
+        states.setdefault(entry["state"], []).append(entry)
+    return states
+
+
+def tell_probabilities(entries: list[Entry], axis: Axis | None) -> Result:
+    states, figures = by_state(entries), {}
+    if axis and len(entries) > len(states):
+        bars = ", with their intervals" * any(entry.get("interval") for entry in entries)
+        title = f"Probability of reaching each state{bars}. Lines only join the points."
+        figures["probabilities"] = Figure(title, functools.partial(_draw, states, axis))
+    return Result(
+        {"probabilities": entries},
+        [_finding(state, own, axis) for state, own in states.items()],
+        tables={"probabilities": Table("Probabilities", _frame(entries, axis), True)},
+        figures=figures,
+    )
+
+
+def _finding(state: str, entries: list[Entry], axis: Axis | None) -> str:
+    def at(entry: Entry) -> str:
+        text = "unknown" if entry["probability"] is None else f"{entry['probability']:.3g}"
+        if ends := entry.get("interval"):
+            text += f" (interval {ends[0]:.3g} to {ends[1]:.3g})"
+        return text + (f" at {axis.label} = {axis.text(entry['intensity'])}" if axis else "")
+
+    ends = entries if len(entries) == 1 else [entries[0], entries[-1]]
+    return f"{state}: the probability is {', and '.join(map(at, ends))}."
+
+
+def _frame(entries: list[Entry], axis: Axis | None) -> pd.DataFrame:
+    rows = []
+    for entry in entries:
+        low, high = entry.get("interval") or (None, None)
+        rows.append(
+            {"state": entry["state"]}
+            | ({axis.heading: entry["intensity"]} if axis else {})
+            | {"probability": entry["probability"], "low": low, "high": high}
+            | {key: entry.get(key) for key in ("cov", "index", "runs", "note")}
+        )
+    frame = pd.DataFrame(rows)
+    return frame.drop(columns=[key for key in frame.columns[2:] if frame[key].isna().all()])
+
+
+def draw_points(ax: Any, x: Any, entries: list[Entry], **style: Any) -> None:
+    """With a bar for each interval."""
+    y = np.array([entry["probability"] for entry in entries], float)
+    ax.plot(x, y, markersize=4, **style)
+    ends = np.array([entry.get("interval") or (np.nan, np.nan) for entry in entries], float)
+    ax.vlines(x, *ends.T, color=style["color"], linewidth=1)
+
+
+def scale_probabilities(ax: Any, entries: list[Entry]) -> None:
+    """Logarithmic if the whole of some state's curve is in the tail."""
+    found = [
+        [e["probability"] for e in own if e["probability"]] for own in by_state(entries).values()
+    ]
+    if any(own and max(own) < _TAIL for own in found):
+        least = min(min(own) for own in found if own)
+        ax.set_yscale("log")
+        ax.set_ylim(least / 5, min(5 * max(max(own) for own in found if own), 1.5))
+    else:
+        ax.set_ylim(-0.02, 1.02)
+
+
+def _draw(states: dict[str, list[Entry]], axis: Axis, ax: Any) -> None:
+    for i, (state, entries) in enumerate(states.items()):
+        marker = plotting.MARKERS[i % len(plotting.MARKERS)]
+        x = [entry["intensity"] for entry in entries]
+        draw_points(
+            ax, x, entries, color=plotting.colour(i), marker=marker, label=plotting.literal(state)
+        )
+    ax.set_xlim(left=0)
+    scale_probabilities(ax, [entry for entries in states.values() for entry in entries])
+    plotting.label_axes(ax, axis.heading, "Probability of reaching the state")
+    plotting.legend(ax, loc="lower left", bbox_to_anchor=(0, 1.01), ncols=min(len(states), 4))

@@ -1,0 +1,188 @@
+"""Sampling in rounds, until each probability is known well enough."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from seisdask.analyses.limit_states import LIMIT, ROUND_RUNS, LimitStates
+from seisdask.statistics.crossings import line_probabilities
+from seisdask.statistics.estimates import UNKNOWN, Estimate, proportion
+from seisdask.statistics.sampling import normals
+
+LEAST_SAMPLES = 120
+_GROWTH = 0.25
+
+
+class Target:
+    """Probabilities that share their samples: some states at one level, over some records."""
+
+    def __init__(
+        self,
+        stream: int,
+        level: int,
+        states: Sequence[int],
+        records: Sequence[int],
+        centres: np.ndarray | None = None,
+        is_reversed: np.ndarray | None = None,
+    ) -> None:
+        """Importance sampling takes a centre for each record, as (variable, record), and whether
+        to sample the chance of missing the state, as is better when that is the smaller."""
+        self.stream, self.level = stream, level
+        self.states, self.records = np.array(states), np.array(records)
+        self.centres = centres
+        self.is_reversed = np.zeros(len(records), bool) if is_reversed is None else is_reversed
+        self.drawn = 0
+        """Samples for each record. An antithetic pair is one."""
+        self.sums = np.zeros((3, len(states), len(records)))
+        """Of the samples with an answer: their number, their values and their squares."""
+
+    @property
+    def lost(self) -> np.ndarray:
+        """For each state, the share of the samples that have no answer."""
+        return 1 - self.sums[0].mean(axis=1) / self.drawn
+
+
+class _Draw(NamedTuple):
+    target: Target
+    record: np.ndarray
+    points: np.ndarray
+    weight: np.ndarray | None
+
+
+@dataclass
+class Simulation:
+    states: LimitStates
+    confidence: float
+    antithetic: bool = False
+    conditional: str | None = None
+    turned: int = 0
+    """Lines along which the conditional variable was seen to act both ways."""
+
+    def run(self, targets: list[Target], first: int, most: int, target_cov: float | None) -> None:
+        """`first` and `most` count samples for each record.
+
+        The sizes of the rounds do not depend on the answers, so that new limits find old runs.
+        """
+        drawn = 0
+        while targets and drawn < most:
+            count = min(max(first, math.ceil(_GROWTH * drawn)), most - drawn)
+            for draws in self._batches(targets, count):
+                self._evaluate(draws)
+            drawn += count
+            targets = [t for t in targets if not (target_cov and self._is_done(t, target_cov))]
+
+    def estimates(self, target: Target) -> list[Estimate]:
+        """One for each of its states."""
+        return [self._estimate(target, sums) for sums in target.sums.swapaxes(0, 1)]
+
+    def _is_done(self, target: Target, target_cov: float) -> bool:
+        estimates = self.estimates(target)
+        return all(each is UNKNOWN or each.meets(target_cov) for each in estimates)
+
+    def _estimate(self, target: Target, sums: np.ndarray) -> Estimate:
+        if not (answered := sums[0] > 0).any():
+            return UNKNOWN
+        count, total, squares = sums[:, answered]
+        means, mean_squares = total / count, squares / count
+        probability = float(np.where(target.is_reversed[answered], 1 - means, means).mean())
+        if self.conditional and len(self.states.space.names) == 1:
+            return Estimate(probability, 0.0, probability, probability)
+        if (self.conditional or target.centres is not None) and count.min() > 1:
+            variance = np.mean((mean_squares - means**2) / (count - 1)) / count.size
+        else:
+            # Pooled, since a record whose runs all agree shows no scatter of its own.
+            variance = (mean_squares.mean() - means.mean() ** 2) / count.sum()
+        return proportion(probability, max(float(variance), 0.0), count.sum(), self.confidence)
+
+    def _batches(self, targets: list[Target], count: int) -> Iterator[list[_Draw]]:
+        draws, size = [], 0
+        for target in targets:
+            runs_a_sample = len(target.records) * (1 + self.antithetic)
+            most = max(
+                ROUND_RUNS // runs_a_sample // (2 * len(target.states) if self._on_lines else 1), 1
+            )
+            for start in range(0, count, most):
+                draws.append(self._draw(target, min(most, count - start)))
+                if (size := size + len(draws[-1].record)) >= most * runs_a_sample:
+                    yield draws
+                    draws, size = [], 0
+        if draws:
+            yield draws
+
+    @property
+    def _on_lines(self) -> bool:
+        return self.conditional not in (None, LIMIT)
+
+    def _draw(self, target: Target, count: int) -> _Draw:
+        """Points in the order (half of a pair, sample, record)."""
+        space, records = self.states.space, len(target.records)
+        start, target.drawn = target.drawn * records, target.drawn + count
+        points = normals(
+            space.problem.seed, space.names, target.stream, start, target.drawn * records
+        )
+        if self.antithetic:
+            points = np.hstack([points, -points])
+        repeats, weight = points.shape[1] // records, None
+        if target.centres is not None:
+            centres = np.tile(target.centres, repeats)
+            weight = np.exp(-(centres * (points + centres / 2)).sum(axis=0))
+            points = points + centres
+        return _Draw(target, np.tile(target.records, repeats), points, weight)
+
+    def _evaluate(self, draws: list[_Draw]) -> None:
+        found = self._along_lines(draws) if self._on_lines else self._at_points(draws)
+        for (target, _, _, weight), values in zip(draws, found, strict=True):
+            values = values.reshape(len(target.states), -1, len(target.records))
+            if weight is not None:
+                values = np.where(target.is_reversed, 1 - values, values)
+                values = values * weight.reshape(values.shape[1:])
+            if self.antithetic:
+                values = np.mean(np.split(values, 2, axis=1), axis=0)
+            answered = ~np.isnan(values)
+            values = np.where(answered, values, 0)
+            target.sums += [term.sum(axis=1) for term in (answered, values, values**2)]
+
+    def _at_points(self, draws: list[_Draw]) -> Iterator[np.ndarray]:
+        """For each draw, the chance of each state at each point."""
+        states, counts = self.states, [len(draw.record) for draw in draws]
+        runs = states.space.runs_at(
+            np.repeat([draw.target.level for draw in draws], counts),
+            np.concatenate([draw.record for draw in draws]),
+            np.hstack([draw.points for draw in draws]),
+        )
+        sizes = np.split(states.ask(runs)[0], np.cumsum(counts)[:-1])
+        for (target, _, points, _), size in zip(draws, sizes, strict=True):
+            cases = target.states[:, None], target.level, target.records
+            states.runs[cases] += len(size) // len(target.records)
+            chances = [self._chance(state, size, points) for state in target.states]
+            yield np.where(np.isnan(size), np.nan, chances)
+
+    def _chance(self, state: int, size: np.ndarray, points: np.ndarray) -> np.ndarray:
+        random = self.states.criteria.stated[0].random.get(self.states.space.states[state])
+        if random and self.conditional:
+            return random.below(size)
+        return size >= self.states.limit(state, points)
+
+    def _along_lines(self, draws: list[_Draw]) -> list[np.ndarray]:
+        """As `_at_points`, but over all values of the conditional variable."""
+        space = self.states.space
+        # The one direction in which the other variables stay as they are, even if correlated.
+        column = np.linalg.inv(space.problem.variables.factor)[
+            :, space.names.index(str(self.conditional))
+        ]
+        direction = np.zeros((len(space.names), 1))
+        direction[: column.size, 0] = column / np.linalg.norm(column)
+        each = [(state, draw) for draw in draws for state in draw.target.states]
+        cases = np.hstack([np.broadcast_arrays(s, d.target.level, d.record) for s, d in each])
+        points = np.hstack([draw.points for _, draw in each])
+        feet = points - direction * (direction * points).sum(axis=0)
+        chances, turned = line_probabilities(
+            lambda lines, at: self.states.margins(cases[:, lines], feet[:, lines] + direction * at),
+            feet.shape[1],
+        )
+        self.turned += int(turned.sum())
+        ends = np.cumsum([len(draw.target.states) * len(draw.record) for draw in draws])
+        return np.split(chances, ends[:-1])

@@ -1,0 +1,130 @@
+"""The search for the most likely point of a limit surface, and the surface's curvature there.
+
+A search is a generator. It yields points of standard normal space, as (variable, point), and is sent
+their margins: positive where the state is not reached, -inf for a collapse, NaN for a failed run.
+So its caller can put the points of many searches into one batch.
+"""
+
+import itertools
+import math
+from collections.abc import Generator
+from typing import Literal, NamedTuple, TypeVar
+
+import numpy as np
+from scipy import special
+
+T = TypeVar("T")
+Search = Generator[np.ndarray, np.ndarray, T]
+Ending = Literal["converged", "beyond radius", "no gradient", "stalled", "out of iterations"]
+
+_LONGEST_STEP = 3.0
+_MOST_HALVINGS = 6
+_MOST_ITERATIONS = 50
+
+
+class DesignPoint(NamedTuple):
+    ending: Ending
+    beta: float = np.nan
+    """The index: negative if the origin has reached the state, infinite beyond the radius, and NaN
+    if the search failed."""
+    point: np.ndarray | None = None
+    direction: np.ndarray | None = None
+    """The unit vector along which the margin falls."""
+    slope: float = np.nan
+    """How fast it falls."""
+
+
+def find_design_point(
+    dimensions: int, step: float, tolerance: float, radius: float
+) -> Search[DesignPoint]:
+    """Improved HL-RF (Zhang and Der Kiureghian 1995), with central differences of this `step`."""
+    point = np.zeros(dimensions)
+    margin, gradient = yield from _linearise(point, step)
+    side = 1.0 if margin > 0 else -1.0
+    for _ in range(_MOST_ITERATIONS):
+        if not 0 < (slope := float(np.linalg.norm(gradient))) < np.inf:
+            return DesignPoint("no gradient")
+        direction = -gradient / slope
+        index, distance = float(direction @ point + margin / slope), math.hypot(*point)
+        if distance > radius - tolerance and side * margin > 0 and side * index > radius:
+            return DesignPoint("beyond radius", side * np.inf, point, direction, slope)
+        found = DesignPoint("converged", index, index * direction, direction, slope)
+        # A point whose index has the wrong sign lies on the far side of the origin's region.
+        is_near = abs(margin) / slope <= tolerance and side * index >= -tolerance
+        move = index * direction - point
+        if is_near and np.linalg.norm(move) <= tolerance * max(1.0, distance):
+            return found
+        weight = 2 * max(distance, min(abs(index), radius), 1.0) / slope
+        taken = yield from _line_search(point, margin, move, weight, step, radius)
+        if taken is None:
+            # Noise or a kink can hide the last step, which would barely change the index.
+            is_settled = is_near and abs(distance - abs(index)) <= 2 * tolerance
+            return found if is_settled else DesignPoint("stalled")
+        point, margin, gradient = taken
+    return DesignPoint("out of iterations")
+
+
+def _line_search(
+    point: np.ndarray, margin: float, move: np.ndarray, weight: float, step: float, radius: float
+) -> Search[tuple[np.ndarray, float, np.ndarray] | None]:
+    """The longest part of the move that lowers the merit function, and the plane there."""
+    merit = point @ point / 2 + weight * abs(margin)
+    move = move * _LONGEST_STEP / max(float(np.linalg.norm(move)), _LONGEST_STEP)
+    for halvings in range(_MOST_HALVINGS):
+        trial = point + move / 2**halvings
+        trial *= radius / max(float(np.linalg.norm(trial)), radius)
+        # The whole move is usually taken, so its gradient goes out with it and saves a round.
+        if halvings:
+            (reached,) = yield trial[:, None]
+        else:
+            reached, gradient = yield from _linearise(trial, step)
+        if trial @ trial / 2 + weight * abs(reached) < merit:
+            if halvings:
+                reached, gradient = yield from _linearise(trial, step, reached)
+            return trial, reached, gradient
+    return None
+
+
+def _linearise(
+    point: np.ndarray, step: float, known: float | None = None
+) -> Search[tuple[float, np.ndarray]]:
+    offsets = step * np.eye(point.size)
+    centre = np.zeros((point.size, int(known is None)))
+    margins = yield point[:, None] + np.hstack([offsets, -offsets, centre])
+    margin = float(margins[-1]) if known is None else known
+    if not np.isfinite(margin):
+        return margin, np.full(point.size, np.nan)
+    ahead, behind = margins[: 2 * point.size].reshape(2, -1)
+    # One side serves where the other collapsed or failed.
+    sides = np.ma.masked_invalid([ahead - margin, margin - behind])
+    return margin, sides.mean(axis=0).filled(np.nan) / step
+
+
+def find_curvatures(found: DesignPoint, step: float) -> Search[np.ndarray]:
+    """The principal ones, positive where the surface bends towards the state. NaN if unknown."""
+    assert found.point is not None and found.direction is not None
+    if not (count := found.point.size - 1):
+        return np.empty(0)
+    tangents = np.linalg.svd(found.direction[None])[2][1:]
+    pairs = list(itertools.combinations(range(count), 2))
+    lines = np.array([*tangents, *(tangents[i] + tangents[j] for i, j in pairs)]).T * step
+    margins = yield found.point[:, None] + np.hstack([lines, -lines, 0 * lines[:, :1]])
+    if not np.isfinite(margins).all():
+        return np.full(count, np.nan)
+    bends = (margins[:-1].reshape(2, -1).sum(axis=0) - 2 * margins[-1]) / step**2
+    hessian = np.diag(bends[:count])
+    for (i, j), bend in zip(pairs, bends[count:], strict=True):
+        hessian[i, j] = hessian[j, i] = (bend - bends[i] - bends[j]) / 2
+    return np.linalg.eigvalsh(hessian) / found.slope
+
+
+def second_order_probability(index: float, curvatures: np.ndarray) -> float:
+    """Hohenbichler and Rackwitz (1988). NaN where the surface bends too far for the formula."""
+    if index < 0:
+        return 1 - second_order_probability(-index, -curvatures)
+    tail = special.ndtr(-index)
+    factors = 1 + curvatures * np.exp(-(index**2) / 2) / np.sqrt(2 * np.pi) / tail
+    if not (factors > 0).all():
+        return np.nan
+    probability = float(tail / np.sqrt(factors.prod()))
+    return probability if probability < 1 else np.nan
