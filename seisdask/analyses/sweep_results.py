@@ -66,16 +66,7 @@ def sweep_result(cases: Sequence[Finished], varied: Sequence[str], is_alone: boo
         | case.result.summary
         for case in cases
     ]
-    common = [
-        text
-        for text in dict.fromkeys(t for case in cases for t in case.result.assumptions)
-        if all(
-            text in case.result.assumptions
-            for first in [next(c for c in cases if text in c.result.assumptions)]
-            for case in cases
-            if case.analysis == first.analysis
-        )
-    ]
+    common = _common_assumptions(cases)
     findings = [_span(points, measure) for measure in measures[:_MOST_FIGURES]]
     return Result({"cases": summary}, findings, _warnings(cases), common, tables, figures)
 
@@ -107,6 +98,8 @@ def _rows(summary: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
     entries = [{"state": state} | fit for state, fit in summary.get("fragility", {}).items()]
     entries = entries or list(summary.get("probabilities", []))
     entries += [{"demand": name} | found for name, found in summary.get("responses", {}).items()]
+    if "total" in summary.get("cost", {}):
+        entries.append({"life_cycle_cost": summary["cost"]["total"]})
     for entry in entries:
         yield {key: v for key, v in entry.items() if _is_number(v) or isinstance(v, str)}
 
@@ -114,7 +107,9 @@ def _rows(summary: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
 def _measures(summary: Mapping[str, Any]) -> Iterator[tuple[str, str, float]]:
     """What to draw: the measure, the state or demand that it is of, and its value."""
     for row in _rows(summary):
-        if "demand" in row and "state" not in row:
+        if "life_cycle_cost" in row:
+            yield "life-cycle cost", "total", row["life_cycle_cost"]
+        elif "demand" in row and "state" not in row:
             if size := next((key for key in _SIZES if key in row), None):
                 measure = heading(size.replace("_", " "), row.get("unit", "1"))
                 yield measure, row["demand"], row[size]
@@ -149,6 +144,15 @@ def _span(points: Sequence[_Point], measure: str) -> str:
     least, most = (pick(known, key=lambda point: point.value) for pick in (min, max))
     ends = [f"{p.value:.3g} ({p.item}; {_spelt(p.case.values)})" for p in (least, most)]
     return f"The {measure} runs from {ends[0]} to {ends[1]}."
+
+
+def _common_assumptions(cases: Sequence[Finished]) -> list[str]:
+    """Those that an analysis states for every case; the others speak of swept values."""
+    common: dict[str, list[str]] = {}
+    for case in cases:
+        stated = case.result.assumptions
+        common[case.analysis] = [t for t in common.get(case.analysis, stated) if t in stated]
+    return list(dict.fromkeys(text for texts in common.values() for text in texts))
 
 
 def _warnings(cases: Sequence[Finished]) -> list[str]:

@@ -9,14 +9,16 @@ from typing import Any, TypeVar
 import numpy as np
 
 from seisdask.analyses.base import Analysis, Problem
+from seisdask.analyses.intensity import read_levels
 from seisdask.errors import InputError, suggest
 from seisdask.models.base import Model
-from seisdask.schema import Spec, flatten, parse
+from seisdask.schema import KeyProblem, Spec, flatten, parse, show
 from seisdask.statistics.distributions import Distribution
 from seisdask.statistics.nataf import RandomVector
 
 S = TypeVar("S", bound=Spec)
 _TABLES = ("model", "random", "damage", "analysis")
+_RANGE_KEYS = {"start", "stop", "step", "count", "low", "high"}
 _IN_PARAMETER_UNIT = ("mean", "std", "median", "low", "high")
 
 
@@ -24,6 +26,34 @@ def locate(name: str) -> tuple[str, str]:
     """The table that a dotted name belongs to, and its key there. A bare name is the model's."""
     table, _, key = name.partition(".")
     return (table, key) if table in _TABLES and key else ("model", name)
+
+
+def entries(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """By dotted name, which TOML reads as nested tables. A range is one entry."""
+    found: dict[str, Any] = {}
+    for key, value in table.items():
+        is_range = isinstance(value, Mapping) and any(
+            not isinstance(value[end], list | tuple | Mapping) for end in _RANGE_KEYS & set(value)
+        )
+        if isinstance(value, Mapping) and value and not is_range:
+            found |= entries(value, f"{prefix}{key}.")
+        else:
+            found[prefix + key] = value
+    return found
+
+
+def listed_values(key: str, given: Any, unit: Any) -> list[Any]:
+    if isinstance(given, Mapping):
+        from_zero = given.get("start") == 0 and "step" in given
+        levels = read_levels(key, {**given, "start": given["step"]} if from_zero else given, unit)
+        # A whole number serves as a count too.
+        return [0] * from_zero + [int(v) if v.is_integer() else v for v in levels.tolist()]
+    values = given.tolist() if hasattr(given, "tolist") else given
+    if not isinstance(values, list | tuple) or not values:
+        raise KeyProblem(
+            key, f"is {show(given)}; it must be a list of values or {{ start, stop, step }}"
+        )
+    return list(values)
 
 
 @dataclass(frozen=True, eq=False)

@@ -131,7 +131,7 @@ def _newton(
     with loop() as (leave_if, iteration):
         moves, residuals, tangents = guess.get()
         springs = [tangent + slope for tangent, slope in zip(tangents, slopes, strict=True)]
-        steps = _solve_tridiagonal(inertias, springs, residuals)
+        steps = solve_tridiagonal(inertias, springs, residuals)
         # A lane that has converged keeps its move, whatever its neighbours still need.
         moves = [where(seeking.get(), a + b, a) for a, b in zip(moves, steps, strict=True)]
         responses = _respond(storeys, floors, moves)
@@ -144,7 +144,7 @@ def _newton(
     return moves, responses, stuck
 
 
-def _solve_tridiagonal(
+def solve_tridiagonal(
     grounded: Sequence[Value], springs: Sequence[Value], loads: Sequence[Value]
 ) -> list[Value]:
     """Condense the chain from the roof down, then move the floors from the ground up."""

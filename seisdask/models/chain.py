@@ -9,9 +9,10 @@ from seisdask.errors import InputError
 from seisdask.lanes import Value
 from seisdask.mechanics.chain import Storey
 from seisdask.mechanics.chain_history import ChainResult, shake
-from seisdask.models.batch import Batch, Output, Responses
+from seisdask.models.batch import Batch, Output, Responses, numbered
 from seisdask.models.hysteresis import Hysteresis
-from seisdask.models.time_history import TimeHistoryModel, responses_of
+from seisdask.models.springs import BASE_SHEAR, TOP, LinearDemand, SpringModel
+from seisdask.models.time_history import responses_of
 from seisdask.records.record import Record
 from seisdask.schema import Quantity
 from seisdask.units import GRAVITY
@@ -36,7 +37,7 @@ def by_storey(values: Sequence[Value]) -> np.ndarray:
     return np.array(np.broadcast_arrays(*map(np.atleast_1d, values)), np.float64)
 
 
-class ChainModel(Hysteresis, TimeHistoryModel):
+class ChainModel(Hysteresis, SpringModel):
     damping: Annotated[float, Quantity(least=0, below=1)] = 0.05
     """Viscous damping ratio. It is constant, and set on the initial stiffness."""
     p_delta: bool = False
@@ -67,6 +68,27 @@ class ChainModel(Hysteresis, TimeHistoryModel):
             demands["peak_drift"] = Output("1", "Largest drift ratio")
             demands["residual_drift"] = Output("1", "Largest drift ratio after elastic unloading")
         return demands
+
+    def springs(self) -> tuple[Storey, ...]:
+        return self._storeys(self.chain())
+
+    def spring_names(self) -> tuple[str, ...]:
+        return tuple(f"storey {number}" for number in numbered(len(self.chain().mass)))
+
+    def linear_demands(self) -> dict[str, LinearDemand]:
+        chain, known = self.chain(), self.demands()
+        found = {"peak_displacement": LinearDemand(TOP), "base_shear": LinearDemand(BASE_SHEAR)}
+        for name, single, length in (
+            ("storey_drift", "peak_drift", chain.height),
+            (
+                "storey_ductility",
+                "ductility",
+                None if chain.strength is None else chain.strength / chain.stiffness,
+            ),
+        ):
+            for i, row in enumerate(() if length is None else length):
+                found[f"{name}.{i + 1}" if name in known else single] = LinearDemand(i, 1 / row)
+        return found
 
     def check(self, records: Sequence[Record]) -> None:
         super().check(records)

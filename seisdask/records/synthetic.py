@@ -17,6 +17,12 @@ _MATCHING_PERIODS = 100
 _LOOSE_MATCH = 0.1
 
 
+def kanai_tajimi(s: np.ndarray, frequency: float, damping: float) -> np.ndarray:
+    """The transfer function from white noise at bedrock to the surface's acceleration."""
+    ground = frequency**2 + 2 * damping * frequency * s
+    return ground / (s**2 + ground)
+
+
 class Envelope(Spec):
     """A parabolic rise, a plateau and an exponential decay (Jennings, Housner and Tsai 1968)."""
 
@@ -92,8 +98,7 @@ class Synthetic(Spec):
         length = 2 * self.npts
         white = generator.normal(0, np.sqrt(2 * np.pi * self.intensity / self.dt), length)
         s = 2j * np.pi * np.fft.rfftfreq(length, self.dt)
-        ground = self.frequency**2 + 2 * self.damping * self.frequency * s
-        gain = ground / (s**2 + ground)
+        gain = kanai_tajimi(s, self.frequency, self.damping)
         if self.type != "kanai-tajimi":
             corner = self.filter_frequency or self.frequency / 10
             gain *= s**2 / (s**2 + 2 * self.filter_damping * corner * s + corner**2)

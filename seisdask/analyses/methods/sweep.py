@@ -12,18 +12,16 @@ from typing import Any, Literal, NamedTuple, Self
 import pydantic
 
 from seisdask.analyses.base import Analysis, Outline, Problem
-from seisdask.analyses.intensity import read_levels
 from seisdask.analyses.methods import ANALYSES
 from seisdask.analyses.result import Result, heading
 from seisdask.analyses.sweep_results import Finished, sweep_result
-from seisdask.analyses.variation import Variation
+from seisdask.analyses.variation import Variation, entries, listed_values
 from seisdask.engine.campaign import Campaign
 from seisdask.engine.store import Store, as_json
 from seisdask.errors import InputError
 from seisdask.schema import KeyProblem, flatten, show
 
 MOST_CASES = 2000
-_RANGE_KEYS = {"start", "stop", "step", "count"}
 
 
 class _Step(NamedTuple):
@@ -89,8 +87,8 @@ class Sweep(Analysis):
 
     def _combinations(self, base: Variation) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
         lists = {
-            name: _values(f"vary.{name}", given, base.number(name)[1])
-            for name, given in _entries(self.vary).items()
+            name: listed_values(f"vary.{name}", given, base.number(name)[1])
+            for name, given in entries(self.vary).items()
         }
         alone = self.combine == "one-at-a-time" and bool(lists)
         count = (sum if alone else math.prod)(map(len, lists.values())) * max(len(self.cases), 1)
@@ -137,7 +135,7 @@ class Sweep(Analysis):
                 result = analysis.run(varied, part)
             headings = {name: heading(name, unit or "1") for name, (_, unit) in numbers.items()}
             finished.append(Finished(step.label, step.name, values, headings, group, result))
-        varied_names = list(_entries(self.vary))
+        varied_names = list(entries(self.vary))
         return sweep_result(finished, varied_names, self.combine == "one-at-a-time")
 
 
@@ -156,31 +154,3 @@ def _defer_consolidation(part: Campaign) -> None:
 def _blame(values: Mapping[str, Any], error: InputError) -> KeyProblem:
     case = ", ".join(f"{name} = {show(value)}" for name, value in values.items())
     return KeyProblem("", f"has the case {case}, but {error}")
-
-
-def _entries(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """TOML reads a dotted name as nested tables."""
-    entries: dict[str, Any] = {}
-    for key, value in table.items():
-        is_range = isinstance(value, Mapping) and any(
-            not isinstance(value[end], list | tuple | Mapping) for end in _RANGE_KEYS & set(value)
-        )
-        if isinstance(value, Mapping) and value and not is_range:
-            entries |= _entries(value, f"{prefix}{key}.")
-        else:
-            entries[prefix + key] = value
-    return entries
-
-
-def _values(key: str, given: Any, unit: Any) -> list[Any]:
-    if isinstance(given, Mapping):
-        from_zero = given.get("start") == 0 and "step" in given
-        levels = read_levels(key, {**given, "start": given["step"]} if from_zero else given, unit)
-        # A whole number serves as a count too.
-        return [0] * from_zero + [int(v) if v.is_integer() else v for v in levels.tolist()]
-    values = given.tolist() if hasattr(given, "tolist") else given
-    if not isinstance(values, list | tuple) or not values:
-        raise KeyProblem(
-            key, f"is {show(given)}; it must be a list of values or {{ start, stop, step }}"
-        )
-    return list(values)
