@@ -10,7 +10,7 @@ import pandas as pd
 
 from seisdask.analyses.assessment import Assessor, Designs, Scores
 from seisdask.analyses.cost import Cost
-from seisdask.analyses.goals import COST, Constraint, DesignVariable, Goal, Objective
+from seisdask.analyses.goals import COST, Constraint, DesignVariable, Goal, Objective, Statistic
 from seisdask.analyses.result import heading
 from seisdask.engine.campaign import Campaign
 from seisdask.errors import InputError
@@ -59,7 +59,7 @@ class DesignProblem:
             goals.append(Goal(of=COST))
         return list(dict.fromkeys(Goal(of=goal.of, statistic=goal.statistic) for goal in goals))
 
-    def column(self, of: str, statistic: str = "mean") -> int:
+    def column(self, of: str, statistic: Statistic = "mean") -> int:
         return [(goal.of, goal.statistic) for goal in self.measures].index((of, statistic))
 
     def is_demand(self, goal: Goal) -> bool:

@@ -25,7 +25,7 @@ def read_limits(
     given: Mapping[str, Any], known: Collection[str], unit_of: Callable[[str], str]
 ) -> dict[str, float]:
     """A demand that is known only by its entries, such as storey_drift, limits each of them."""
-    limits = {}
+    limits: dict[str, float] = {}
     for key, value in flatten(given).items():
         names = [key] if key in known else [name for name in known if name.startswith(f"{key}.")]
         if not names:

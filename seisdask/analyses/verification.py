@@ -140,7 +140,7 @@ class Verifier:
     def simulate(self, design: str, model: Model, processes: Mapping[str, Process]) -> Simulation:
         shortest = min(model.periods()[0], 2 * math.pi / self.ground.frequency)
         steps = math.ceil(self.duration / min(_LONGEST_STEP, shortest / _SAMPLES_A_PERIOD))
-        shaking = {"duration": self.duration, "steps": steps} | self.ground.model_dump()
+        shaking: dict[str, Any] = {"duration": self.duration, "steps": steps, **dict(self.ground)}
         motions = StationaryMotions(self.runs, self.seed, **shaking)
         identity = shaking | {"runs": self.runs, "model": model.identity()}
         demands = [Demand.find(name, model.demands()) for name in self.limits]

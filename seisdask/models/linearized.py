@@ -119,7 +119,7 @@ class Linearized(Model):
             np.stack([np.broadcast_to(value, runs) for value in values], axis=1)
             for values in zip(*map(Spring.of, storeys), strict=True)
         )
-        demands = {}
+        demands: dict[str, np.ndarray] = {}
         with np.errstate(all="ignore"):  # in runs that have failed
             for name in self.shown:
                 process = Process.of_moments(*found.moments[:, :, linear[name].response])
@@ -132,7 +132,7 @@ class Linearized(Model):
                 gain = np.where(yields, found.gain, 1.0)
                 values = (-gain, decay * yields, found.sigma_velocity, found.sigma_hysteretic)
                 demands |= dict(zip(_COEFFICIENTS, (*values, drift_time), strict=True))
-        drifts = (lasting <= 0).any(axis=1)
+        drifts = lasting.min(axis=1) <= 0
         failed = np.flatnonzero(drifts | ~found.converged).tolist()
         status = np.full(runs, Status.OK, np.uint8)
         status[failed] = Status.FAILED

@@ -119,7 +119,7 @@ class Linearization(Analysis):
 
 
 def _responses_result(responses: dict[str, dict[str, Any]]) -> Result:
-    findings = []
+    findings: list[str] = []
     for name, found in responses.items():
         if "limit" in found or not findings:
             sigma, peak = (with_unit(found[key], found["unit"]) for key in ("sigma", "mean_peak"))

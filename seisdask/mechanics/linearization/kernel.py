@@ -190,13 +190,13 @@ def _write_moments(
     lowest = [[part * weight for weight in units[0]] for part in base]
     responses.append(rest._replace(drift=lowest[0], hysteretic=lowest[1]))
     weights = Matrix(spare, covariance.size)
-    for index, c in enumerate(responses):
+    for number, c in enumerate(responses):
         parts = list(zip(c.drift, c.hysteretic, laws, strict=True))
         rate = rest._replace(
             velocity=[d + y * law.gain for d, y, law in parts],
             hysteretic=[-y * law.decay for _, y, law in parts],
         )
-        weights.row(2 * index).write((c, rate))
+        weights.row(2 * number).write((c, rate))
     for index in repeat(len(responses)):
         rows = weights.row(2 * index), weights.row(2 * index + 1)
         c_values, rate_values = (tree.leaves(row.read(rest)) for row in rows)
