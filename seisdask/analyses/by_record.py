@@ -9,8 +9,9 @@ from scipy import special
 from seisdask.analyses.limit_states import Case, Space
 from seisdask.analyses.probabilities import Entry, known
 from seisdask.analyses.result import Result, Table, counted, heading
+from seisdask.statistics.estimates import Estimate, average
 
-_NESTED = {"design_point": "{}", "importance": "importance of {}"}
+_NESTED = {"design_point": "{} at the design point", "importance": "importance of {}"}
 
 
 def over_records(space: Space, rows: dict[Case, Entry]) -> tuple[list[Entry], Result]:
@@ -25,8 +26,19 @@ def over_records(space: Space, rows: dict[Case, Entry]) -> tuple[list[Entry], Re
         )
     frame = pd.DataFrame([_flat(space, case, row) for case, row in rows.items()])
     frame = frame[sorted(frame.columns, key=lambda column: column == "note")]
-    table = Table("Each case", frame.dropna(axis=1, how="all"))
-    return entries, Result({}, warnings=warnings, tables={"cases": table})
+    tables = {"cases": Table("Each case", frame.dropna(axis=1, how="all"))}
+    if len(entries) == len(space.states) and (variables := _variables(space, entries)):
+        tables["variables"] = Table("Variables", pd.DataFrame(variables), True)
+    return entries, Result({}, warnings=warnings, tables=tables)
+
+
+def _variables(space: Space, entries: list[Entry]) -> list[Entry]:
+    return [
+        {"state": state, "variable": name, "importance": share}
+        | ({"design point": entry["design_point"][name]} if "design_point" in entry else {})
+        for state, entry in zip(space.states, entries, strict=True)
+        for name, share in entry.get("importance", {}).items()
+    ]
 
 
 def _mean(rows: list[Entry]) -> Entry:
@@ -36,12 +48,17 @@ def _mean(rows: list[Entry]) -> Entry:
     each = np.array([row["probability"] for row in rows], float)
     entry: Entry = {"probability": known(each.mean()), "index": known(-special.ndtri(each.mean()))}
     entry["runs"] = sum(row["runs"] for row in rows)
+    if entry["probability"] is not None and any("sampling_interval" in row for row in rows):
+        # The error of the sampled records alone: the others have none that is known.
+        ends = [row.get("sampling_interval", [row["probability"]] * 2) for row in rows]
+        mean = average([Estimate(p, 0.0, *own) for p, own in zip(each, ends, strict=True)])
+        entry["sampling_interval"] = [mean.low, mean.high]
     if telling := [row for row in rows if "importance" in row]:
         # A record counts by how fast its probability moves with its index.
         squares = np.array([row["index"] for row in telling]) ** 2
         shares = [list(row["importance"].values()) for row in telling]
-        mean = np.average(shares, axis=0, weights=np.exp((squares.min() - squares) / 2))
-        entry["importance"] = dict(zip(telling[0]["importance"], mean.tolist(), strict=True))
+        pooled = np.average(shares, axis=0, weights=np.exp((squares.min() - squares) / 2))
+        entry["importance"] = dict(zip(telling[0]["importance"], pooled.tolist(), strict=True))
     if notes := collections.Counter(row["note"] for row in rows if "note" in row):
         entry["note"] = ", ".join(f"{counted(n, 'record')}: {note}" for note, n in notes.items())
     return entry
@@ -56,10 +73,9 @@ def _flat(space: Space, case: Case, row: Entry) -> Entry:
     }
     for key, value in row.items():
         if key in _NESTED:
-            named = {_NESTED[key].format(name): item for name, item in value.items()}
-            flat |= {f"{n} (variable)" if n in flat else n: item for n, item in named.items()}
-        elif key == "interval":
-            flat["low"], flat["high"] = value or (None, None)
+            flat |= {_NESTED[key].format(name): item for name, item in value.items()}
+        elif key == "sampling_interval":
+            flat["low"], flat["high"] = value
         else:
             flat[key.replace("_", " ")] = value
     return flat

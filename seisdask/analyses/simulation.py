@@ -9,6 +9,7 @@ import numpy as np
 
 from seisdask.analyses.limit_states import LIMIT, ROUND_RUNS, LimitStates
 from seisdask.statistics.crossings import line_probabilities
+from seisdask.statistics.design_point import DesignPoint
 from seisdask.statistics.estimates import UNKNOWN, Estimate, proportion
 from seisdask.statistics.sampling import normals
 
@@ -25,15 +26,21 @@ class Target:
         level: int,
         states: Sequence[int],
         records: Sequence[int],
-        centres: np.ndarray | None = None,
-        is_reversed: np.ndarray | None = None,
+        about: Sequence[DesignPoint] = (),
     ) -> None:
-        """Importance sampling takes a centre for each record, as (variable, record), and whether
-        to sample the chance of missing the state, as is better when that is the smaller."""
+        """Importance sampling takes the search of each record, to sample `about` its end."""
         self.stream, self.level = stream, level
         self.states, self.records = np.array(states), np.array(records)
-        self.centres = centres
-        self.is_reversed = np.zeros(len(records), bool) if is_reversed is None else is_reversed
+        self.centres: np.ndarray | None = None
+        if ends := [each.point for each in about if each.point is not None]:
+            points = [0 * ends[0] if each.point is None else each.point for each in about]
+            self.centres = np.column_stack(points)
+        self.is_reversed = np.array(
+            [each.starts_reached for each in about] or [False] * len(records)
+        )
+        """Where it is the chance of missing the state that is small, and so is sampled."""
+        self.floor = 0.0
+        """If this is one term of a larger probability, the size against which its error counts."""
         self.drawn = 0
         """Samples for each record. An antithetic pair is one."""
         self.sums = np.zeros((3, len(states), len(records)))
@@ -80,7 +87,7 @@ class Simulation:
 
     def _is_done(self, target: Target, target_cov: float) -> bool:
         estimates = self.estimates(target)
-        return all(each is UNKNOWN or each.meets(target_cov) for each in estimates)
+        return all(each is UNKNOWN or each.meets(target_cov, target.floor) for each in estimates)
 
     def _estimate(self, target: Target, sums: np.ndarray) -> Estimate:
         if not (answered := sums[0] > 0).any():

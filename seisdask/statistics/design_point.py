@@ -15,11 +15,13 @@ from scipy import special
 
 T = TypeVar("T")
 Search = Generator[np.ndarray, np.ndarray, T]
-Ending = Literal["converged", "beyond radius", "no gradient", "stalled", "out of iterations"]
+Ending = Literal["converged", "beyond radius", "no gradient", "stalled", "second surface"]
 
 _LONGEST_STEP = 3.0
 _MOST_HALVINGS = 6
-_MOST_ITERATIONS = 50
+_MOST_ITERATIONS = 40
+_LEAST_GAIN = 0.1
+"""The share of its promised fall in merit that a step must deliver (Armijo's rule)."""
 
 
 class DesignPoint(NamedTuple):
@@ -28,10 +30,12 @@ class DesignPoint(NamedTuple):
     """The index: negative if the origin has reached the state, infinite beyond the radius, and NaN
     if the search failed."""
     point: np.ndarray | None = None
+    """A search that stalled near the surface leaves its last point, as a place to sample about."""
     direction: np.ndarray | None = None
     """The unit vector along which the margin falls."""
     slope: float = np.nan
     """How fast it falls."""
+    starts_reached: bool = False
 
 
 def find_design_point(
@@ -42,26 +46,37 @@ def find_design_point(
     margin, gradient = yield from _linearise(point, step)
     side = 1.0 if margin > 0 else -1.0
     for _ in range(_MOST_ITERATIONS):
-        if not 0 < (slope := float(np.linalg.norm(gradient))) < np.inf:
+        if not 0 < (slope := math.hypot(*gradient)) < np.inf:
             return DesignPoint("no gradient")
-        direction = -gradient / slope
-        index, distance = float(direction @ point + margin / slope), math.hypot(*point)
+        direction, gap, distance = -gradient / slope, abs(margin) / slope, math.hypot(*point)
+        index = float(direction @ point + margin / slope)
+        found = DesignPoint("converged", index, index * direction, direction, slope, side < 0)
         if distance > radius - tolerance and side * margin > 0 and side * index > radius:
-            return DesignPoint("beyond radius", side * np.inf, point, direction, slope)
-        found = DesignPoint("converged", index, index * direction, direction, slope)
+            return found._replace(ending="beyond radius", beta=side * np.inf, point=point)
         # A point whose index has the wrong sign lies on the far side of the origin's region.
-        is_near = abs(margin) / slope <= tolerance and side * index >= -tolerance
+        is_near = gap <= tolerance and side * index >= -tolerance
         move = index * direction - point
-        if is_near and np.linalg.norm(move) <= tolerance * max(1.0, distance):
-            return found
+        if is_near and math.hypot(*move) <= tolerance * max(1.0, distance):
+            return (yield from _confirm(found, side))
         weight = 2 * max(distance, min(abs(index), radius), 1.0) / slope
-        taken = yield from _line_search(point, margin, move, weight, step, radius)
-        if taken is None:
+        if (taken := (yield from _line_search(point, margin, move, weight, step, radius))) is None:
             # Noise or a kink can hide the last step, which would barely change the index.
-            is_settled = is_near and abs(distance - abs(index)) <= 2 * tolerance
-            return found if is_settled else DesignPoint("stalled")
+            if is_near and abs(distance - abs(index)) <= 2 * tolerance:
+                return (yield from _confirm(found, side))
+            break
         point, margin, gradient = taken
-    return DesignPoint("out of iterations")
+    is_telling = gap < 0.5 and distance > 2
+    return DesignPoint(
+        "stalled", np.nan, point if is_telling else None, None, np.nan, is_telling and side < 0
+    )
+
+
+def _confirm(found: DesignPoint, side: float) -> Search[DesignPoint]:
+    """A peak response can turn back, so look behind the design point and opposite it."""
+    assert found.direction is not None
+    reach = side * (abs(found.beta) + 1) * found.direction
+    behind, opposite = side * (yield np.column_stack([reach, -reach]))
+    return DesignPoint("second surface") if behind > 0 or opposite < 0 else found
 
 
 def _line_search(
@@ -69,16 +84,20 @@ def _line_search(
 ) -> Search[tuple[np.ndarray, float, np.ndarray] | None]:
     """The longest part of the move that lowers the merit function, and the plane there."""
     merit = point @ point / 2 + weight * abs(margin)
-    move = move * _LONGEST_STEP / max(float(np.linalg.norm(move)), _LONGEST_STEP)
+    shortening = _LONGEST_STEP / max(math.hypot(*move), _LONGEST_STEP)
+    move = move * shortening
+    promise = max(weight * abs(margin) * shortening - point @ move, 0.0)
     for halvings in range(_MOST_HALVINGS):
         trial = point + move / 2**halvings
-        trial *= radius / max(float(np.linalg.norm(trial)), radius)
+        needed = _LEAST_GAIN * promise / 2**halvings
+        if (distance := math.hypot(*trial)) > radius:
+            trial, needed = trial * radius / distance, 0.0
         # The whole move is usually taken, so its gradient goes out with it and saves a round.
         if halvings:
             (reached,) = yield trial[:, None]
         else:
             reached, gradient = yield from _linearise(trial, step)
-        if trial @ trial / 2 + weight * abs(reached) < merit:
+        if trial @ trial / 2 + weight * abs(reached) < merit - needed:
             if halvings:
                 reached, gradient = yield from _linearise(trial, step, reached)
             return trial, reached, gradient
@@ -100,12 +119,33 @@ def _linearise(
     return margin, sides.mean(axis=0).filled(np.nan) / step
 
 
+def probe_surface(found: DesignPoint) -> Search[float]:
+    """A rough probability that allows for the surface's shape well away from the design point.
+
+    It is the three-point Gauss-Hermite rule along each tangent, and serves only to judge the plane.
+    """
+    assert found.point is not None and found.direction is not None
+    side = -1.0 if found.beta < 0 else 1.0
+    tail = special.ndtr(-abs(found.beta))
+    if found.point.size > 1:
+        offsets = math.sqrt(3) * _tangents(found.direction).T
+        margins = yield found.point[:, None] + np.hstack([offsets, -offsets])
+        shifts = np.where(np.isnan(margins), 0.0, margins) / found.slope
+        beside = special.ndtr(-side * (found.beta + shifts)).reshape(2, -1).sum(axis=0)
+        tail = min(tail * np.prod(2 / 3 + beside / (6 * tail)), 1.0)
+    return float(tail if side > 0 else 1 - tail)
+
+
+def _tangents(direction: np.ndarray) -> np.ndarray:
+    return np.linalg.svd(direction[None])[2][1:]
+
+
 def find_curvatures(found: DesignPoint, step: float) -> Search[np.ndarray]:
     """The principal ones, positive where the surface bends towards the state. NaN if unknown."""
     assert found.point is not None and found.direction is not None
     if not (count := found.point.size - 1):
         return np.empty(0)
-    tangents = np.linalg.svd(found.direction[None])[2][1:]
+    tangents = _tangents(found.direction)
     pairs = list(itertools.combinations(range(count), 2))
     lines = np.array([*tangents, *(tangents[i] + tangents[j] for i, j in pairs)]).T * step
     margins = yield found.point[:, None] + np.hstack([lines, -lines, 0 * lines[:, :1]])

@@ -22,20 +22,24 @@ from seisdask.schema import Count
 from seisdask.statistics.design_point import (
     DesignPoint,
     find_curvatures,
+    probe_surface,
     second_order_probability,
 )
 from seisdask.statistics.estimates import Estimate
 
 _FALLBACK_COV = 0.05
 _FALLBACK_CONFIDENCE = 0.95
+_MISFIT = 0.03
+_MISFIT_RATIO = 2.0
 _UNCORRECTED = "first order only"
+_CURVED = "curved surface"
 
 
 class Form(SearchOptions, ReliabilityAnalysis):
     """A search for the design point of every state, level and record."""
 
     sorm: bool = False
-    """Correct each probability for the curvatures of the limit surface."""
+    """Correct each probability for the curvatures of the limit surface, which must be smooth."""
     fallback_runs: Count = 2000
     """The most runs of the sampling that stands in for one failed search."""
 
@@ -44,40 +48,48 @@ class Form(SearchOptions, ReliabilityAnalysis):
 
     def solve(self, states: LimitStates) -> tuple[list[Entry], Result]:
         found = self.search(states)
-        curvatures = states.drive(
-            (case, find_curvatures(each, 2 * self.step))
-            for case, each in found.items()
-            if self.sorm and each.ending == "converged"
-        )
-        sampled = self._sample(states, [c for c, each in found.items() if math.isnan(each.beta)])
-        rows = {
-            case: _describe(states, case, each, curvatures.get(case), sampled.get(case))
-            for case, each in found.items()
-        }
+        rows = {case: _first_order(states, case, each) for case, each in found.items()}
+        converged = {case: each for case, each in found.items() if each.ending == "converged"}
+        if self.sorm:
+            searches = ((c, find_curvatures(each, 2 * self.step)) for c, each in converged.items())
+            for case, curvatures in states.drive(searches).items():
+                rows[case] |= _second_order(found[case].beta, curvatures)
+        for case, rough in states.drive(
+            (c, probe_surface(e)) for c, e in converged.items()
+        ).items():
+            if _disagree(rough, rows[case]["probability"]):
+                rows[case].setdefault("note", _CURVED)
+        for case, estimate in self._sample(states, found).items():
+            rows[case] |= _sampled(estimate, found[case])
+        for case, row in rows.items():
+            row["runs"] = int(states.runs[case])
         entries, tables = over_records(states.space, rows)
-        notes = Result(
-            {"searches": dict(collections.Counter(each.ending for each in found.values()))},
-            warnings=_warnings(list(rows.values()), found),
-            assumptions=self._assumptions(states.space, found),
-        )
-        return entries, notes | tables
+        endings = collections.Counter(each.ending for each in found.values())
+        warnings = _failures(found) + _doubts(list(rows.values()))
+        assumptions = self._assumptions(states.space, endings["beyond radius"])
+        return entries, Result({"searches": dict(endings)}, [], warnings, assumptions) | tables
 
-    def _sample(self, states: LimitStates, cases: list[Case]) -> dict[Case, Estimate]:
-        simulation, records = Simulation(states, _FALLBACK_CONFIDENCE), states.space.records
-        targets = [
-            Target(c.level * records + c.record, c.level, [c.state], [c.record]) for c in cases
-        ]
-        simulation.run(targets, LEAST_SAMPLES, self.fallback_runs, _FALLBACK_COV)
-        return {c: simulation.estimates(t)[0] for c, t in zip(cases, targets, strict=True)}
+    def _sample(self, states: LimitStates, found: dict[Case, DesignPoint]) -> dict[Case, Estimate]:
+        space, targets = states.space, {}
+        indices = np.reshape([each.beta for each in found.values()], space.shape)
+        known_parts = np.nan_to_num(special.ndtr(-indices)).mean(axis=2)
+        for case in [case for case in found if math.isnan(indices[case])]:
+            state, level, record = case
+            stream = level * space.records + record
+            targets[case] = Target(stream, level, [state], [record], [found[case]])
+            targets[case].floor = known_parts[state, level]
+        simulation = Simulation(states, _FALLBACK_CONFIDENCE)
+        simulation.run(list(targets.values()), LEAST_SAMPLES, self.fallback_runs, _FALLBACK_COV)
+        return {case: simulation.estimates(target)[0] for case, target in targets.items()}
 
-    def _assumptions(self, space: Space, found: dict[Case, DesignPoint]) -> list[str]:
+    def _assumptions(self, space: Space, far: int) -> list[str]:
         shape = "a paraboloid (SORM, Hohenbichler and Rackwitz)" if self.sorm else "a plane (FORM)"
         sentences = [
             f"Each limit surface is taken as {shape} at one design point, found by improved HL-RF in "
-            "standard normal space. A state that can be reached in two distinct ways is "
+            "standard normal space. A state that can be reached in two distinct ways may be "
             "underestimated; monte-carlo or subset would show that."
         ]
-        if far := sum(each.ending == "beyond radius" for each in found.values()):
+        if far:
             sentences.append(
                 f"{counted(far, 'search', 'searches')} met no limit surface within "
                 f"{self.radius_in(space):g} standard deviations, and gave a probability of 0 or 1."
@@ -85,47 +97,59 @@ class Form(SearchOptions, ReliabilityAnalysis):
         return sentences
 
 
-def _describe(
-    states: LimitStates,
-    case: Case,
-    found: DesignPoint,
-    curvatures: np.ndarray | None,
-    sampled: Estimate | None,
-) -> Entry:
-    entry: Entry = {"probability": float(special.ndtr(-found.beta)), "index": known(found.beta)}
-    entry["runs"] = int(states.runs[case])
-    if sampled is not None:
-        entry["probability"] = known(sampled.probability)
-        entry["interval"] = (
-            [sampled.low, sampled.high] if entry["probability"] is not None else None
-        )
-        return entry | {"note": f"search failed ({found.ending}); sampled"}
+def _first_order(states: LimitStates, case: Case, found: DesignPoint) -> Entry:
+    entry: Entry = {"probability": known(special.ndtr(-found.beta)), "index": known(found.beta)}
     if found.ending != "converged":
         return entry | {"note": found.ending}
     assert found.point is not None and found.direction is not None
     entry["design_point"] = values_at(states, case.state, found.point)
-    entry["importance"] = importance_factors(states.space, found.direction)
-    if curvatures is not None:
-        entry["first_order_probability"] = entry["probability"]
-        if math.isnan(corrected := second_order_probability(found.beta, curvatures)):
-            return entry | {"note": _UNCORRECTED}
-        entry["probability"] = corrected
-    return entry
+    return entry | {"importance": importance_factors(states.space, found.direction)}
 
 
-def _warnings(searches: list[Entry], found: dict[Case, DesignPoint]) -> list[str]:
-    warnings = []
-    endings = collections.Counter(e.ending for e in found.values() if math.isnan(e.beta))
-    if endings:
-        causes = ", ".join(f"{ending}: {count:,}" for ending, count in endings.most_common())
-        warnings.append(
-            f"{endings.total():,} of {counted(len(found), 'search', 'searches')} failed ({causes}). "
-            "They give no index or design point, and plain sampling gave their probabilities. "
-            "A collapse, a demand of 0 or a rough response does that; for the last, raise step."
-        )
-    if count := sum(entry.get("note") == _UNCORRECTED for entry in searches):
+def _second_order(index: float, curvatures: np.ndarray) -> Entry:
+    entry = {"first_order_probability": float(special.ndtr(-index))}
+    corrected = second_order_probability(index, curvatures)
+    return entry | ({"note": _UNCORRECTED} if math.isnan(corrected) else {"probability": corrected})
+
+
+def _disagree(first: float, second: float) -> bool:
+    low, high = sorted((first, second))
+    return high - low > _MISFIT or high > _MISFIT_RATIO * low
+
+
+def _sampled(estimate: Estimate, found: DesignPoint) -> Entry:
+    if math.isnan(estimate.probability):
+        return {"note": "every run failed"}
+    return {
+        "probability": estimate.probability,
+        "sampling_interval": [estimate.low, estimate.high],
+        "note": f"search failed ({found.ending}), so sampled",
+    }
+
+
+def _failures(found: dict[Case, DesignPoint]) -> list[str]:
+    endings = collections.Counter(each.ending for each in found.values() if math.isnan(each.beta))
+    if not endings:
+        return []
+    causes = ", ".join(f"{ending}: {count:,}" for ending, count in endings.most_common())
+    return [
+        f"{endings.total():,} of {counted(len(found), 'search', 'searches')} failed ({causes}). They "
+        "give no index or design point, and sampling gave their probabilities. A collapse, or a "
+        "demand that is flat or turns back, does that; if it is noise, raise step."
+    ]
+
+
+def _doubts(rows: list[Entry]) -> list[str]:
+    warnings, notes = [], collections.Counter(row.get("note") for row in rows)
+    if count := notes[_UNCORRECTED]:
         warnings.append(
             f"At {counted(count, 'design point')} the surface bends too sharply for SORM, or a run "
             "beside it gave no demand. The first-order probability stands there."
+        )
+    if count := notes[_CURVED]:
+        warnings.append(
+            f"Away from {counted(count, 'design point')} the surface bends so far that the "
+            f"probability of the case may be off by over {_MISFIT:g}, or {_MISFIT_RATIO:g} times. "
+            "Check with monte-carlo."
         )
     return warnings

@@ -118,17 +118,16 @@ class MonteCarlo(SearchOptions, ReliabilityAnalysis):
 
     def _about_design_points(self, states: LimitStates) -> tuple[list[Target], list[str]]:
         space, found = states.space, self.search(states)
-        targets, records, origin = [], range(space.records), np.zeros(len(space.names))
+        targets, records = [], range(space.records)
         for state, level in np.ndindex(space.shape[:2]):
             own = [found[Case(state, level, record)] for record in records]
-            centres = np.array([origin if each.point is None else each.point for each in own]).T
-            is_reversed = np.array([each.beta < 0 for each in own])
-            targets.append(Target(level, level, [state], records, centres, is_reversed))
+            targets.append(Target(level, level, [state], records, own))
         if not (failed := sum(each.point is None for each in found.values())):
             return targets, []
         searches = counted(len(found), "search", "searches")
         return targets, [
-            f"{failed:,} of {searches} found no design point; they were sampled plainly."
+            f"{failed:,} of {searches} found no design point. Those were sampled plainly, which can "
+            'miss their share of a small probability; the method "subset" needs no design point.'
         ]
 
     def _warnings(self, short: int, lost: float, turned: int) -> list[str]:
