@@ -9,6 +9,7 @@ import pandas as pd
 from seisdask.cli.terminal import print_table, warn
 from seisdask.records.measures import Measure
 from seisdask.records.reading import read_records
+from seisdask.records.source import matches
 
 _STANDARD = {
     "pga": "PGA",
@@ -35,7 +36,9 @@ def show_records(
     }
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        records = [record for path in files for record in read_records(path, dt, unit, column)]
+        # Windows's shells leave patterns to the program.
+        paths = [p for f in files for p in (matches(Path(), str(f)) if "*" in f.name else [f])]
+        records = [record for path in paths for record in read_records(path, dt, unit, column)]
     for warning in caught:
         warn(str(warning.message))
     rows = [

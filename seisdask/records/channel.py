@@ -1,6 +1,8 @@
-"""What a file states about one series, and the parsing that text formats share."""
+"""What a file states about one series, and the parsing that its formats share."""
 
+import math
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,27 +10,57 @@ import numpy as np
 from seisdask.errors import InputError
 from seisdask.units import acceleration_unit
 
-NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?"
+NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eEdD][-+]?\d+)?"
+LONGEST_HEADER_LINE = 400
 
 _LENGTH = r"(?:mm|cm|m|in(?:ch)?|ft)"
 _SECOND = r"s(?:ec)?"
 _UNIT = (
     rf"(?:{_LENGTH}\s*/\s*{_SECOND}\s*(?:/\s*{_SECOND}|(?:\^|\*\*)?[2²])"
-    rf"|{_LENGTH}[ .*]?s\^?-2|gals?|%\s?g|mg|g(?:'s)?)"
+    rf"|{_LENGTH}[ .*]?s\^?-2|gals?|%\s?g|mg|g(?:'?s)?)"
 )
 # A bare g could be anyone's initial, so a unit counts only in brackets or after a cue.
 _STATED_UNIT = re.compile(
-    rf"(?:[(\[]|\bin\s|units?\b(?:\s+(?:of|are|is))?\W{{0,6}}|acc[a-z]*[_ /:=]+)\s*({_UNIT})(?![\w/])",
+    rf"(?:[(\[]|\bin\s|units?\b(?:\s+(?:of|are|is))?\W{{0,9}}?|acc[a-z]*[_ /:=,]{{1,9}})"
+    rf"\s*({_UNIT})(?![\w/*]|\.[a-z])",
     re.IGNORECASE,
 )
 _RUN_TOGETHER = re.compile(r"(?<=[\d.])(?=[-+][\d.])")
+_COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?]|###\s*$)")
+
+
+class NoAcceleration(InputError):
+    """The file holds something else. In a folder or a zip, it is passed over."""
+
+    @classmethod
+    def holding(cls, kind: str) -> "NoAcceleration":
+        return cls(
+            f"it holds {kind.lower()}, not acceleration. Use the same record's acceleration file"
+            " (.AT2 from PEER)"
+        )
+
+
+class Series(NamedTuple):
+    values: np.ndarray
+    lines: np.ndarray
+    """The line of each value."""
+
+    def first(self, count: int) -> "Series":
+        return Series(self.values[:count], self.lines[:count])
 
 
 class Channel(NamedTuple):
-    values: np.ndarray
+    series: Series
     dt: float | None
     unit: str | None
     label: str = ""
+    """Its direction, as the file spells it."""
+    recording: str = ""
+    """The same for all the channels of one instrument and event, if the file tells."""
+    is_raw: bool = False
+
+
+Row = tuple[int, list[float]]
 
 
 def stated_unit(text: str) -> str | None:
@@ -37,30 +69,59 @@ def stated_unit(text: str) -> str | None:
     return acceleration_unit(match[1]) if match else None
 
 
-def numbers(line: str) -> list[float] | None:
-    """The numbers of a line, parted by blanks or, as Fortran leaves them, by a sign alone."""
+def header_text(lines: Sequence[str]) -> str:
+    return "\n".join(line[:LONGEST_HEADER_LINE] for line in lines[:200])
+
+
+def find(pattern: str, text: str) -> str:
+    """The pattern's group, in any letter case; empty if it is not there."""
+    match = re.search(pattern, text, re.IGNORECASE | re.MULTILINE)
+    return match[1].strip() if match else ""
+
+
+def header_number(text: str, what: str) -> float:
+    """A positive number that the format promises."""
+    found = numbers(text.replace(",", "."))
+    if not found or len(found) > 1 or not 0 < found[0] < 1e12:
+        raise InputError(f"its header has {text[:40]!r} for {what}; it must be a positive number")
+    return found[0]
+
+
+def numbers(line: str, width: int = 0) -> list[float] | None:
+    """The numbers of a line. Fortran may part them by a sign alone, or only by their `width`."""
+    if (found := _floats(line.split())) is not None or "." not in line:
+        return found
+    line = line.lower().replace("d", "e").rstrip()
+    if (found := _floats(_RUN_TOGETHER.sub(" ", line).split())) is not None or not width:
+        return found
+    return _floats(fields(line, width))
+
+
+def fields(line: str, width: int) -> list[str]:
+    """Counted from the right, since numbers end where their fields do."""
+    line = line.rstrip()
+    return [line[max(end - width, 0) : end] for end in range(len(line), 0, -width)][::-1]
+
+
+def _floats(words: list[str]) -> list[float] | None:
     try:
-        return [float(word) for word in line.split()]
-    except ValueError:
-        pass
-    try:
-        return [
-            float(word) for word in _RUN_TOGETHER.sub(" ", line.lower()).replace("d", "e").split()
-        ]
+        return list(map(float, words))
     except ValueError:
         return None
 
 
-def numeric_rows(lines: list[str], start: int) -> list[tuple[int, list[float]]]:
-    """Line number and values of each row from `start` on. Text may follow, but no more numbers."""
+def numeric_rows(
+    lines: list[str], start: int, stop: int | None = None, width: int = 0
+) -> list[Row]:
+    """Line number and values of each row in a range. Text may follow, but no more numbers."""
     rows = []
     interruption = None
-    for number, line in enumerate(lines[start:], start + 1):
-        if line.lstrip().startswith("#") or (values := numbers(line)) == []:
+    for number, line in enumerate(lines[start:stop], start + 1):
+        if (values := numbers(line, width)) == [] or (values is None and _COMMENT.match(line)):
             continue
         if values is None:
             interruption = interruption or (number, line.strip()[:60])
-            if not re.match(rf"\s*{NUMBER}\s", line):
+            if not re.match(rf"\s*(?:{NUMBER}(?:\s|$)|#)", line[:LONGEST_HEADER_LINE]):
                 continue
         if interruption or values is None:
             where, text = interruption or (number, line)
@@ -68,16 +129,42 @@ def numeric_rows(lines: list[str], start: int) -> list[tuple[int, list[float]]]:
                 f"line {where} has {text!r} among the numbers. Repair it or, if the file has "
                 "several blocks, save the acceleration alone"
             )
-        if not np.isfinite(sum(values)):
+        if not math.isfinite(sum(values)):
             raise InputError(f"line {number} has a value that is NaN or infinite; repair it")
         rows.append((number, values))
     return rows
 
 
+def joined(rows: list[Row]) -> Series:
+    """The rows as one series, read along each line."""
+    lines = np.repeat([number for number, _ in rows], [len(row) for _, row in rows] or 0)
+    return Series(np.array([value for _, row in rows for value in row]), lines)
+
+
+def announced(rows: list[Row], count: int, line: int) -> Series:
+    """The series of `count` values that `line` announces. Zeros may fill its last line."""
+    series = joined(rows)
+    extra = series.values[count:]
+    if len(series.values) < count or extra.any() or (extra.size and extra.size >= len(rows[-1][1])):
+        raise InputError(
+            f"line {line} announces {count} values, but {len(series.values)} follow. "
+            "The file is cut short or was edited; fetch it again"
+        )
+    return series.first(count)
+
+
+def line_of(pattern: str, lines: list[str], start: int = 0, stop: int | None = None) -> list[int]:
+    """The indices of the lines that start with a pattern."""
+    starts = re.compile(pattern, re.IGNORECASE).match
+    return [i for i, line in enumerate(lines[start:stop], start) if starts(line, 0, 160)]
+
+
+def sections(starts: list[int], lines: list[str]) -> list[tuple[int, int]]:
+    return list(zip(starts, [*starts[1:], len(lines)], strict=False))
+
+
 def refuse_other_motions(header: str) -> None:
     """Velocity and displacement files look like acceleration files, but for their headers."""
-    kind = re.search(r"(velocity|displacement)\s+time\s+(?:series|history)", header, re.IGNORECASE)
-    if kind and not re.search(r"acceleration\s+time", header, re.IGNORECASE):
-        raise InputError(
-            f"it holds {kind[1].lower()}, not acceleration. Use the .AT2 file of the same record"
-        )
+    kind = find(r"(velocity|displacement)\s+time\s+(?:series|history)", header)
+    if kind and not find(r"(accel\w+\s+time)", header):
+        raise NoAcceleration.holding(kind)

@@ -2,44 +2,78 @@
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from seisdask.errors import InputError
 from seisdask.records.record import Record
 
-_VERTICAL = "UP|DWN|DOWN|DN|UD|VERT|VER|V1?|Z|U|HNZ"
-_HORIZONTAL = r"NS|EW|LN|TR|FN|FP|H[12]|HN[EN12]|[LT]1?|[NSEWXY]|[NS]\d\d[EW]|\d{3}"
-_DIRECTION = re.compile(rf"[-_. ]*(?:({_VERTICAL})|{_HORIZONTAL})$", re.IGNORECASE)
+_VERTICAL = r"UP|DWN|DOWN|DN|U-?D[12]?|VERT(?:ICAL)?|VER|VRT|V1?|Z|U|[BEH][GHLN]Z"
+_HORIZONTAL = (
+    r"NS|EW|WE|LN|TR|FN|FP|H(?:OR)?[12]|[BEH][GHLN][EN12]|[LT]1?|[NSEWXY]|[NS]\d\d[EW]|\d{3}"
+)
+_DIRECTION = re.compile(rf"[-_. ]{{0,3}}(?:{_VERTICAL}|{_HORIZONTAL})$", re.IGNORECASE)
+# Santa_Cruz and Bolu are places, so a direction must stand apart or be in capitals.
+_VERTICAL_NAME = re.compile(rf"[-_. \d](?i:{_VERTICAL})$|(?:UP|DWN|UD|HNZ)$")
 
 
-def group(channels: Sequence[tuple[Record, str]], size: int) -> list[Record]:
-    """Records of `size` components. A channel without a named set finds one by its own name."""
-    sets: dict[str, list[Record]] = {}
-    for channel, name in channels:
-        sets.setdefault(name or _DIRECTION.sub("", channel.name), []).append(channel)
-    return [_join(name, members, size) for name, members in sets.items()]
+class Member(NamedTuple):
+    """A channel, and what is known of its place in a set."""
+
+    record: Record
+    set: str = ""
+    """The name that the user or a suite gave its set."""
+    recording: str = ""
+    """What its file says of the instrument and the event."""
+    direction: str = ""
+    is_bundled: bool = False
+    """Whether it came in a folder or a zip, and so was not chosen by itself."""
+
+    @property
+    def is_vertical(self) -> bool:
+        if re.fullmatch(_VERTICAL, self.direction, re.IGNORECASE):
+            return True
+        is_stated = self.direction.isdecimal() or re.fullmatch(_HORIZONTAL, self.direction)
+        return not is_stated and bool(_VERTICAL_NAME.search(self.record.name))
+
+    @property
+    def stem(self) -> str:
+        name = self.record.name
+        if self.direction and name.endswith(f"_{self.direction}"):
+            return name.removesuffix(f"_{self.direction}")
+        return _DIRECTION.sub("", name) or name
 
 
-def _is_vertical(channel: Record) -> bool:
-    match = _DIRECTION.search(channel.name)
-    return bool(match and match[1])
+def group(channels: Sequence[Member], size: int) -> list[Record]:
+    """Records of `size` components. A channel without a named set finds one by header or name."""
+    sets: dict[str, list[Member]] = {}
+    for member in channels:
+        number = re.match(r"RSN\d+_", member.record.name)
+        key = member.set or member.recording or (number[0] if number else member.stem)
+        sets.setdefault(key, []).append(member)
+    return [_join(members, size) for members in sets.values()]
 
 
-def _join(name: str, members: list[Record], size: int) -> Record:
-    ordered = sorted(members, key=_is_vertical)
-    verticals = sum(map(_is_vertical, members))
+def _join(members: list[Member], size: int) -> Record:
+    ordered = sorted(members, key=lambda member: member.is_vertical)
+    name = ordered[0].set or ordered[0].stem
+    # KiK-net's two instruments differ in the digit after the direction.
+    name += (
+        "_" + ordered[0].direction[-1] if re.fullmatch(r"(NS|EW)[12]", ordered[0].direction) else ""
+    )
+    verticals = sum(member.is_vertical for member in members)
     if len(members) - verticals != 2 or not size - 2 <= verticals <= 1:
         raise InputError(
-            f"The set {name} has the channels {', '.join(m.name for m in members)}, but "
+            f"The set {name} has the channels {', '.join(m.record.name for m in members)}, but "
             f"components = {size} needs two horizontal ones{' and a vertical' * (size == 3)}. "
             "Add the missing file, or name the sets in a manifest's set column; "
-            "a vertical channel's name ends in UP, DWN, V or Z"
+            "a vertical channel's name ends in -UP, -DWN, -V or -Z"
         )
-    chosen = ordered[:size]
-    if not np.allclose([member.dt for member in chosen], chosen[0].dt, rtol=1e-6):
-        steps = ", ".join(f"{member.name} {member.dt:g} s" for member in chosen)
+    chosen = [member.record for member in ordered[:size]]
+    if not np.allclose([record.dt for record in chosen], chosen[0].dt, rtol=1e-6):
+        steps = ", ".join(f"{record.name} {record.dt:g} s" for record in chosen)
         raise InputError(f"The channels of {name} differ in step ({steps}); resample them to one")
-    npts = max(member.npts for member in chosen)
-    components = [np.pad(member.acceleration, (0, npts - member.npts)) for member in chosen]
+    npts = max(record.npts for record in chosen)
+    components = [np.pad(record.acceleration, (0, npts - record.npts)) for record in chosen]
     return Record(np.array(components), chosen[0].dt, name, chosen[0].format)

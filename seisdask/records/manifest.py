@@ -7,8 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from seisdask.errors import InputError
-from seisdask.records.reading import read_records
-from seisdask.records.record import Record
+from seisdask.records.grouping import Member
+from seisdask.records.reading import Given, check_samples, read_channels
 from seisdask.schema import Quantity
 from seisdask.textfiles import TextTable, parse_table, readings
 from seisdask.textfiles.numerals import is_empty, is_number
@@ -26,29 +26,30 @@ _HEADINGS = {
 
 def read_manifest(
     path: Path, dt: float | None = None, unit: str | None = None, column: int | None = None
-) -> list[tuple[Record, str]]:
+) -> list[Member]:
     """Each channel, with the set that its row names. The arguments fill the empty cells."""
     table = _table(path)
     files, units, names, sets = (_texts(table, key) for key in ("path", "unit", "name", "set"))
     steps = _numbers(table, "dt", Quantity("s", above=0))
     scales = _numbers(table, "scale", Quantity(above=0))
     columns = _numbers(table, "column", Quantity(least=1))
-    found = []
+    found, samples = [], 0
     for row, line in enumerate(table.lines):
         file = _locate(path.parent, files[row])
         try:
             if not files[row]:
                 raise InputError("its path is empty")
-            records = read_records(
-                file, steps[row] or dt, units[row] or unit, int(columns[row]) or column
-            )
+            given = Given(steps[row] or dt, units[row] or unit, int(columns[row]) or column)
+            members = read_channels(file, given)
+            check_samples(samples := samples + sum(member.record.npts for member in members))
         except InputError as error:
             raise InputError(f"{path}, line {line}: {error}") from None
-        for record in records:
+        for member in members:
+            record = member.record.scaled(scales[row] or 1.0)
             if names[row]:
-                channel = record.name.removeprefix(file.stem) if len(records) > 1 else ""
+                channel = record.name.removeprefix(file.stem) if len(members) > 1 else ""
                 record = replace(record, name=names[row] + channel)
-            found.append((record.scaled(scales[row] or 1.0), sets[row]))
+            found.append(member._replace(record=record, set=sets[row]))
     return found
 
 

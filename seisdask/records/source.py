@@ -2,33 +2,33 @@
 
 import collections
 import glob
+import os
+import warnings
 from pathlib import Path
 from typing import Annotated, Any, Self
 
 import pydantic
 
 from seisdask.errors import InputError
-from seisdask.records.grouping import group
+from seisdask.records.grouping import Member, group
 from seisdask.records.manifest import read_manifest
 from seisdask.records.p695 import SuiteName, load_suite
 from seisdask.records.processing import correct_baseline, filter_record
-from seisdask.records.reading import known_unit, read_records
-from seisdask.records.record import Record
+from seisdask.records.reading import Given, check_samples, known_unit, read_channels
+from seisdask.records.record import Record, RecordWarning
 from seisdask.records.synthetic import Synthetic
 from seisdask.schema import Count, KeyProblem, Quantity, Spec
 
 SOURCES = ("files", "manifest", "suite", "synthetic")
-MOST_SAMPLES = 50_000_000
-"""Of a whole suite, which every worker holds in memory (400 MB)."""
 
 
 class RecordSource(Spec):
     """Where the ground motions come from, and what is done to them first."""
 
     files: tuple[str, ...] | None = None
-    """A path or pattern such as "records/*.AT2", or a list of them."""
+    """A path or pattern such as "records/*.AT2", a folder or a zip, or a list of them."""
     manifest: str | None = None
-    """A CSV with a `path` column, and optionally `dt`, `unit`, `scale`, `name`, `set`, `column`."""
+    """A table with a `path` column, and optionally `dt`, `unit`, `scale`, `name`, `set`, `column`."""
     suite: SuiteName | None = None
     """A FEMA P695 suite; needs the `records` extra."""
     synthetic: Synthetic | None = None
@@ -41,6 +41,9 @@ class RecordSource(Spec):
     """Which column of a text table holds the acceleration, counted from 1."""
     components: Annotated[Count, pydantic.Field(le=3)] = 1
     """1 makes each channel a record; 2 pairs the horizontals; 3 adds the vertical."""
+    verticals: bool | None = None
+    """With one component, whether vertical channels count as records. By default they do, unless
+    they come in a folder or a zip."""
     normalize: bool = True
     """Apply a P695 suite's normalisation factors."""
     baseline: Annotated[int, pydantic.Field(ge=0, le=6, strict=True)] | None = None
@@ -71,31 +74,48 @@ class RecordSource(Spec):
         """The records, ready to use. Paths start from `folder`."""
         if self.synthetic:
             count = self.synthetic.count
-            _check_size(count * self.synthetic.npts * self.components)
+            check_samples(count * self.synthetic.npts * self.components)
             records = [self.synthetic.motion(seed, i, self.components) for i in range(count)]
         else:
             channels = self._channels(folder)
-            records = [channel for channel, _ in channels]
+            _check_names([channel.record for channel in channels])
+            is_single = self.components == 1
+            records = self._singles(channels) if is_single else group(channels, self.components)
             _check_names(records)
-            if self.components > 1:
-                records = group(channels, self.components)
         processed = tuple(self._process(record) for record in records)
-        _check_size(sum(record.components.size for record in processed))
+        check_samples(sum(record.components.size for record in processed))
         return processed
 
-    def _channels(self, folder: Path) -> list[tuple[Record, str]]:
+    def _channels(self, folder: Path) -> list[Member]:
         if self.suite:
-            return load_suite(self.suite, self.normalize)
+            return [Member(*channel) for channel in load_suite(self.suite, self.normalize)]
         if self.manifest is not None:
-            return read_manifest(folder / self.manifest, self.dt, self.unit, self.column)
-        paths = [path for pattern in self.files or () for path in _matches(folder, pattern)]
+            path = folder / Path(self.manifest.replace("\\", "/")).expanduser()
+            return read_manifest(path, self.dt, self.unit, self.column)
+        paths = [path for pattern in self.files or () for path in matches(folder, pattern)]
         if not paths:
             raise InputError("records.files is empty; list at least one file")
-        return [
-            (record, "")
-            for path in dict.fromkeys(paths)
-            for record in read_records(path, self.dt, self.unit, self.column)
-        ]
+        channels, samples = [], 0
+        for path in dict.fromkeys(paths):
+            found = read_channels(path, Given(self.dt, self.unit, self.column))
+            check_samples(samples := samples + sum(channel.record.npts for channel in found))
+            channels += found
+        return channels
+
+    def _singles(self, channels: list[Member]) -> list[Record]:
+        """Each channel as a record. A download brings its verticals along unasked."""
+        verticals = [channel for channel in channels if channel.is_vertical]
+        unwanted = [c for c in verticals if c.is_bundled] if self.verticals is None else verticals
+        left_out = {channel.record.name for channel in unwanted if not self.verticals}
+        if len(left_out) == len(channels):
+            raise InputError("records has only vertical channels; set records.verticals = true")
+        if verticals and self.verticals is None:
+            names = sorted(left_out) or [channel.record.name for channel in verticals]
+            listed = ", ".join(names[:3]) + f" and {len(names) - 3} more" * (len(names) > 3)
+            fate = "left out" if left_out else "used like horizontal ones"
+            message = f"Vertical channels are {fate}: {listed}. Set records.verticals to choose."
+            warnings.warn(message, RecordWarning, stacklevel=2)
+        return [channel.record for channel in channels if channel.record.name not in left_out]
 
     def _process(self, record: Record) -> Record:
         if self.baseline is not None:
@@ -105,9 +125,9 @@ class RecordSource(Spec):
         return record if self.scale == 1 else record.scaled(self.scale)
 
 
-def _matches(folder: Path, pattern: str) -> list[Path]:
+def matches(folder: Path, pattern: str) -> list[Path]:
     expanded = Path(pattern.replace("\\", "/")).expanduser()
-    if (folder / expanded).is_file():
+    if os.path.exists(folder / expanded) or ".xlsx#" in pattern:  # noqa: PTH110 (never raises)
         return [folder / expanded]
     # .AT2 and .at2 are the same kind of file, and a study must find the same files everywhere.
     suffix = expanded.suffix if expanded.suffix[1:].isalnum() else ""
@@ -116,7 +136,8 @@ def _matches(folder: Path, pattern: str) -> list[Path]:
         str(expanded).removesuffix(suffix) + any_case, root_dir=folder, recursive=True
     )
     if paths := [folder / name for name in sorted(names) if (folder / name).is_file()]:
-        return paths
+        # "*" beside PEER's files means their accelerations.
+        return [path for path in paths if path.suffix.lower() not in (".vt2", ".dt2")] or paths
     raise InputError(
         f'records.files has "{pattern}", which matches no file in {folder.resolve()}. '
         "Paths are relative to the study file"
@@ -128,12 +149,4 @@ def _check_names(records: list[Record]) -> None:
     if count > 1:
         raise InputError(
             f"{count} records are named {name}. Rename the files, or name them in a manifest"
-        )
-
-
-def _check_size(samples: int) -> None:
-    if samples > MOST_SAMPLES:
-        raise InputError(
-            f"The records have {samples:,} samples in all; the limit is {MOST_SAMPLES:,}. "
-            "Use fewer or shorter records"
         )

@@ -1,0 +1,42 @@
+"""PEER's AT2 files, in the header styles of its successive databases."""
+
+import re
+
+from seisdask.records.channel import (
+    NUMBER,
+    Channel,
+    announced,
+    find,
+    header_number,
+    header_text,
+    numeric_rows,
+    refuse_other_motions,
+    stated_unit,
+)
+
+_COUNT_LINES = (
+    re.compile(rf"\W*NPTS\s*=\s*(\d{{1,12}})[\s,;]+DT\s*=\s*({NUMBER})", re.IGNORECASE),
+    re.compile(rf"\s*(\d{{1,12}})[\s,]+({NUMBER})[\s,]+NPTS[\s,]*DT", re.IGNORECASE),
+)
+
+
+def read(lines: list[str]) -> list[Channel] | None:
+    for index, line in enumerate(header_text(lines[:50]).split("\n")):
+        if match := _COUNT_LINES[0].match(line) or _COUNT_LINES[1].match(line):
+            header, count = header_text(lines[: index + 1]), int(match[1])
+            refuse_other_motions(header)
+            if _has_time_column(
+                lines[index + 1 : index + 8], float(match[2].lower().replace("d", "e"))
+            ):
+                return None
+            series = announced(numeric_rows(lines, index + 1), count, index + 1)
+            label = find(r",\s*([\w-]+)\s*(?:\(.*)?$", header.split("\n")[min(1, index)])
+            return [Channel(series, header_number(match[2], "DT"), stated_unit(header), label)]
+    return None
+
+
+def _has_time_column(lines: list[str], dt: float) -> bool:
+    """Converted files often keep PEER's header above two columns."""
+    rows = [re.findall(NUMBER, line[:200].replace("d", " ").replace("D", " ")) for line in lines]
+    times = [float(row[0]) for row in rows if len(row) == 2]
+    return len(times) > 3 and abs(times[-1] - times[-4] - 3 * dt) < 0.1 * dt
