@@ -11,9 +11,9 @@ from seisdask.analyses.ida.curves import IdaCurves
 HUNT_RATIO = 1.5
 MOST_A_ROUND = 8
 """Of one curve's runs. They share a record, and so fill a vector that ends all at once."""
-_BATCHES_A_ROUND = 16
-_WIDEST_GAP = 0.12  # of the capacity
-_NARROW_GAP = 0.04  # the same, just below it, where an earlier collapse is likeliest to hide
+_BATCHES_A_ROUND = 8
+_WIDEST_GAP = 0.2  # of the capacity
+_NARROW_GAP = 0.08  # the same, just below it, where an earlier collapse is likeliest to hide
 _NARROW_FROM = 0.75
 _WIDEST_RATIO = 0.21  # of the intensity, on a curve that has no capacity
 _DEEPEST = 1e-3  # of the lowest step: a curve that falls even there is given up

@@ -190,7 +190,7 @@ def find_demand(name: str, demands: Mapping[str, Output], rules: Sequence[Rule])
     try:
         return Demand.find(name, demands)
     except InputError as error:
-        raise InputError(f"demand is {show(name)}. {error}") from None
+        raise KeyProblem("demand", f"is {show(name)}. {error}") from None
 
 
 def read_bound(key: str, value: object, unit: str | None) -> float:
