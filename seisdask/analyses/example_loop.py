@@ -25,7 +25,7 @@ def example_loop(campaign: Campaign, record: int, scale: float) -> Result:
         )
         entry = np.argmax(np.abs(np.nan_to_num(deformation)).max(axis=0))
         return {
-            "loop": np.array([deformation[:, entry], force[:, entry]]),
+            "loop": np.array([deformation[:, entry], force[:, entry % force.shape[1]]]),
             "entry": np.array([entry]),
         }
 

@@ -10,7 +10,7 @@ pass or afterwards must live in a `Cell` or in `Rows`. Rebinding a Python name d
 """
 
 from seisdask.lanes.compiler import Arguments, Kernel, compile_kernel, native_width
-from seisdask.lanes.control import loop, repeat, when
+from seisdask.lanes.control import each, loop, repeat, specialised, when
 from seisdask.lanes.functions import (
     any_lane,
     clamp,
@@ -24,7 +24,7 @@ from seisdask.lanes.functions import (
     sqrt,
     where,
 )
-from seisdask.lanes.memory import Cell, Integers, Rows, Table, pack, unpack, workspace
+from seisdask.lanes.memory import Cell, Integers, Named, Rows, Table, pack, unpack, workspace
 from seisdask.lanes.values import Index, Lanes, Mask, Value
 
 __all__ = [
@@ -35,12 +35,14 @@ __all__ = [
     "Kernel",
     "Lanes",
     "Mask",
+    "Named",
     "Rows",
     "Table",
     "Value",
     "any_lane",
     "clamp",
     "compile_kernel",
+    "each",
     "exp",
     "floor",
     "log",
@@ -52,6 +54,7 @@ __all__ = [
     "power",
     "repeat",
     "sign",
+    "specialised",
     "sqrt",
     "unpack",
     "when",

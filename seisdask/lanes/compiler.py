@@ -60,13 +60,18 @@ class Kernel:
         self._function = ctypes.CFUNCTYPE(None, *types)(self._engine.get_function_address("kernel"))
 
     def __call__(self, **arguments: Any) -> None:
+        self.bound(**arguments)()
+
+    def bound(self, **arguments: Any) -> Callable[[], None]:
+        """A call that can be repeated cheaply."""
         values = []
         for name, kind in self._kinds.items():
             value = arguments[name]
             if kind is not int and (value.dtype != kind or not value.flags.c_contiguous):
                 raise TypeError(f"{name} must be a contiguous array of {kind.__name__}")
             values.append(int(value) if kind is int else value.ctypes.data)
-        self._function(*values)
+        # The arrays must outlive the call, which holds only their addresses.
+        return lambda _=arguments: self._function(*values)  # type: ignore[misc]
 
 
 def compile_kernel(title: str, width: int, trace: Callable[[Arguments], None]) -> Kernel:

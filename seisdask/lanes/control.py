@@ -1,6 +1,6 @@
 """Branches and loops that are decided at run time."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from seisdask.lanes.program import tracing
@@ -41,3 +41,28 @@ def repeat(count: Index | int) -> Iterator[Index]:
     with loop() as (leave_if, index):
         leave_if(index >= count)
         yield index
+
+
+def each(count: Index | int) -> Iterable[Index | int]:
+    """`range` for a count that is known while tracing, otherwise `repeat`."""
+    return range(count) if isinstance(count, int) else repeat(count)
+
+
+def specialised(count: Index, known: Iterable[int], otherwise: bool) -> Iterator[Index | int]:
+    """Trace the body once for each known value of `count`, so that its loops can unroll.
+
+    With `otherwise`, it is traced once more for all other values.
+    """
+    program = tracing.get()
+    labels = {value: program.name() for value in known}
+    rest, after = program.name(), program.name()
+    cases = " ".join(f"i64 {value}, label %{label}" for value, label in labels.items())
+    program.do(f"switch i64 {count.name}, label %{rest} [{cases}]")
+    for value, label in labels.items():
+        program.do(f"{label}:")
+        yield value
+        program.do(f"br label %{after}")
+    program.do(f"{rest}:")
+    if otherwise:
+        yield count
+    program.do(f"br label %{after}\n{after}:")

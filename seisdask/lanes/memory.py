@@ -95,6 +95,20 @@ class Rows:
         return tree.joined(shape, [rows[row] for row in range(count)])
 
 
+class Named:
+    """Consecutive rows, known by the fields of a NamedTuple class."""
+
+    def __init__(self, rows: Rows, fields: Any) -> None:
+        self._rows, self._fields = rows, fields._fields
+
+    def __getattr__(self, name: str) -> Value:
+        return self._rows[self._fields.index(name)]
+
+    def set(self, only: Mask | None = None, **values: Value) -> None:
+        for name, value in values.items():
+            self._rows.after(self._fields.index(name)).write([value], only)
+
+
 class Table:
     """A plain array of numbers that all lanes share."""
 
@@ -138,6 +152,9 @@ class Integers:
 
     def __init__(self, pointer: str) -> None:
         self._pointer = pointer
+
+    def after(self, count: Index | int) -> Integers:
+        return Integers(_offset(self._pointer, "i64", count))
 
     def __getitem__(self, index: Index | int) -> Index:
         return Index(tracing.get().compute(f"load i64, ptr {_offset(self._pointer, 'i64', index)}"))

@@ -175,6 +175,12 @@ class Index(Symbol):
     def __ge__(self, other: Index | int) -> Flag:
         return Flag(self._with("icmp sge", other))
 
+    def __sub__(self, other: Index | int) -> Index:
+        return self + other * -1
+
+    def __rsub__(self, other: int) -> Index:
+        return self * -1 + other
+
     def lanes(self) -> Lanes:
         return broadcast(tracing.get().compute(f"sitofp i64 {self.name} to double"))
 

@@ -27,7 +27,11 @@ class Response(NamedTuple):
 
 
 class Law(Protocol):
-    """A frozen dataclass of parameters, with no state of its own."""
+    """A frozen dataclass of parameters, with no state of its own.
+
+    It may also have `unchanged(strain, state) -> (force, tangent, holds)`: a cheap answer, and the
+    lanes in which it holds and leaves the state as it is. Frames use it to skip work.
+    """
 
     @property
     def stiffness(self) -> Value:

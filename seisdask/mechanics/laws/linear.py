@@ -52,6 +52,11 @@ class Bilinear:
             (where(yielding, strain - stretch, slip),),
         )
 
+    def unchanged(self, strain: Value, state: tuple[Value]) -> tuple[Value, Value, Value]:
+        stretch = self.stiffness * (strain - state[0])
+        force = stretch + self.hardening * self.stiffness * state[0]
+        return force, self.stiffness, abs(stretch) <= self.strength
+
     def balance(self, load: Value, parallel: Value, state: tuple[Value]) -> Value:
         (slip,) = state
         plastic = self.hardening * self.stiffness

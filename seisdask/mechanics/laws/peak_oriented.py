@@ -84,6 +84,11 @@ class PeakOriented:
         memory = Memory(strain, side * force, side, origin, target, next_positive, next_negative)
         return Response(side * force, tangent, memory)
 
+    def unchanged(self, strain: Value, state: Memory) -> tuple[Value, Value, Value]:
+        """Until the first yield, the state at rest serves."""
+        force, is_new = self.stiffness * strain, abs(state.strain) + abs(state.force) <= 0.0
+        return force, self.stiffness, is_new & (abs(force) <= self.strength)
+
     def _reloading(self, x: Value, origin: Value, target: Point) -> tuple[Value, Value]:
         yield_strain = self.strength / self.stiffness
         aim = target

@@ -1,0 +1,226 @@
+"""A model that builds a `Structure`, and reads its demands from it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Annotated, ClassVar, Literal, NamedTuple
+
+import numpy as np
+
+from seisdask.errors import InputError
+from seisdask.lanes import Value
+from seisdask.mechanics.frame.assembly import Assembly
+from seisdask.mechanics.frame.forms import Form
+from seisdask.mechanics.frame.history import Rayleigh, Shaken, Standing, shake, stand
+from seisdask.mechanics.frame.statics import mechanism
+from seisdask.mechanics.frame.structure import TRANSLATIONS, Gauge, Resultant, Structure
+from seisdask.mechanics.shaking import Outcome
+from seisdask.models.batch import Batch, Output, Responses
+from seisdask.models.frames.sections import StrainLimits
+from seisdask.models.time_history import TimeHistoryModel, responses_of
+from seisdask.records.record import Record
+from seisdask.schema import Count, KeyProblem, Quantity
+
+STEPS_A_PERIOD = 50
+MOST_UNKNOWNS = 3000
+"""The modes come from dense matrices."""
+Direction = Literal["x", "y", "z"]
+
+
+class Solved(NamedTuple):
+    """What demands are read from."""
+
+    shaken: Shaken
+    peaks: np.ndarray
+    """As (run, gauge), with the resultants after the gauges."""
+    residuals: np.ndarray
+
+
+class Pushing(NamedTuple):
+    """How a model is pushed over in one direction."""
+
+    pattern: Form
+    """It sums to 1, so that its factor is the base shear."""
+    control: Form
+    height: float
+    """Over which the control displacement is a drift."""
+
+
+@dataclass
+class Built:
+    structure: Structure
+    demands: dict[str, tuple[Output, Callable[[Solved], np.ndarray]]] = field(default_factory=dict)
+    histories: dict[str, tuple[Output, int | list[int]]] = field(default_factory=dict)
+    """Each names its gauges."""
+    pushes: dict[str, Pushing] = field(default_factory=dict)
+    """By direction; the first is the default."""
+    limits: dict[int, StrainLimits] = field(default_factory=dict)
+    """By the place of each fibre section among the parts."""
+
+    def peak_of(
+        self, name: str, output: Output, gauges: int | list[int], largest: str = ""
+    ) -> None:
+        """A demand that is the peak of gauges. `largest` names a further one, the largest of them."""
+        if largest:
+            overall = Output(output.unit, f"{output.description}, of any {output.along}")
+            self.demands[largest] = overall, lambda solved: solved.peaks[:, gauges].max(axis=1)
+        self.demands[name] = output, lambda solved: solved.peaks[:, gauges]
+
+    def sideways(
+        self, forms: Sequence[Form], of: str = "displacement", limit: Value = np.inf
+    ) -> list[int]:
+        """Watch x and y. Returns their gauges and then their resultant's, which counts from the end."""
+        structure = self.structure
+        first, second = (structure.watch(Gauge(form, of)) for form in forms)  # type: ignore[arg-type]
+        structure.resultants.insert(0, Resultant(first, second, limit))
+        return [first, second, -len(structure.resultants)]
+
+
+class FiniteElementModel(TimeHistoryModel):
+    default_directions: ClassVar[tuple[Direction, ...]] = ("x", "y", "z")
+
+    damping: Annotated[float, Quantity(least=0, below=1)] = 0.05
+    """Viscous damping ratio."""
+    damping_form: Literal["rayleigh", "mass", "stiffness"] = "rayleigh"
+    """What it is proportional to. The stiffness is the members' initial one, never a spring's."""
+    damping_modes: tuple[Count, Count] | None = None
+    """The two modes that have the ratio; by default 1 and 3. One term alone uses the first."""
+    directions: tuple[Direction, ...] | None = None
+    """The axis along which each component of a record acts; z is upward."""
+    p_delta: bool = True
+    """Whether axial forces act on the members' sway."""
+    collapse_drift: Annotated[float, Quantity(above=0)] = 0.2
+    """A drift ratio that counts as collapse, and ends the run."""
+    hht_alpha: Annotated[float, Quantity(least=2 / 3, most=1)] = 1.0
+    """1 is Newmark's average acceleration; less is HHT, which damps the highest modes."""
+    tolerance: Annotated[float, Quantity(least=1e-11, most=1e-3)] = 1e-5
+    """Unbalanced force that passes for equilibrium, over the weight."""
+
+    def build(self, components: int = 1) -> Built:
+        """For records of so many components. Any random parameter is an array."""
+        raise NotImplementedError
+
+    def rayleigh(self, frequencies: np.ndarray) -> Rayleigh:
+        """From circular frequencies, as (run, mode)."""
+        first, second = (frequencies[:, mode - 1] for mode in self._modes(frequencies.shape[1]))
+        if self.damping_form == "mass":
+            return Rayleigh(2 * self.damping * first, 0.0)
+        if self.damping_form == "stiffness":
+            return Rayleigh(0.0, 2 * self.damping / first)
+        return Rayleigh.between(self.damping, first, second)
+
+    def _modes(self, count: int) -> tuple[int, int]:
+        return self.damping_modes or (1, min(3, count))
+
+    @property
+    def axes(self) -> tuple[Direction, ...]:
+        return self.directions or self.default_directions
+
+    def quantities(self) -> dict[str, tuple[float, Quantity]]:
+        return {
+            k: v for k, v in super().quantities().items() if k not in ("hht_alpha", "tolerance")
+        }
+
+    def demands(self) -> dict[str, Output]:
+        return {name: output for name, (output, _) in self.build().demands.items()}
+
+    def histories(self) -> dict[str, Output]:
+        return {name: output for name, (output, _) in self.build().histories.items()}
+
+    def assemble(self, built: Built) -> Assembly:
+        return Assembly(built.structure, self.tolerance, self.hht_alpha)
+
+    def periods(self) -> np.ndarray:
+        return stand(self.assemble(self.build())).modes.periods[0]
+
+    def check(self, records: Sequence[Record]) -> None:
+        """A study of pushovers alone needs no records."""
+        if records:
+            super().check(records)
+        if len(set(self.axes)) < len(self.axes):
+            raise KeyProblem("directions", "names an axis twice; give each component its own")
+        assembly = self.assemble(self.build(_components(records)))
+        if not assembly.places.masses:
+            raise InputError("model has no mass that can move; give a free node a mass")
+        if (count := assembly.places.unknowns) > MOST_UNKNOWNS:
+            raise InputError(f"model has {count:,} unknowns; the limit is {MOST_UNKNOWNS:,}")
+        if max(self._modes(assembly.places.masses)) > assembly.places.masses:
+            raise KeyProblem(
+                "damping_modes", f"names a mode beyond the {assembly.places.masses} that it has"
+            )
+        if loose := mechanism(assembly):
+            raise InputError(
+                f"model is a mechanism: nothing holds {loose}. Add a restraint or a member"
+            )
+        if Shaken(assembly, stand(assembly).columns, None).outcome[0] != Outcome.FINISHED:
+            raise InputError(
+                "model buckles or is crushed under gravity alone. Check its loads and their units"
+            )
+        shaken = {assembly.structure.directions[name] for name in assembly.structure.masses}
+        if records and not shaken & set(self.axes[: _components(records)]):
+            raise KeyProblem(
+                "directions", f"shakes {self.axes[0]}, in which no mass can move; name another"
+            )
+
+    def assumptions(self) -> list[str]:
+        first, second = self._modes(self.periods().size)
+        stiffness = "the members' initial stiffness (never that of a hinge or spring)"
+        form = {
+            "rayleigh": f"the mass and {stiffness}, in modes {first} and {second}",
+            "mass": f"the mass, in mode {first}",
+            "stiffness": f"{stiffness}, in mode {first}",
+        }[self.damping_form]
+        method = (
+            "Newmark's average acceleration"
+            if self.hht_alpha == 1
+            else f"HHT, alpha {self.hht_alpha:g}"
+        )
+        return [
+            f"Damping is {100 * self.damping:.3g}% of critical, proportional to {form}.",
+            f"Gravity acts first, {'with' if self.p_delta else 'without'} P-Delta; periods and "
+            f"movements are taken from there. A record's components act along {', '.join(self.axes)}.",
+            f"Time stepping is {method}, by Newton's method with a line search and then shorter steps.",
+            self.step_assumption(f"1/{STEPS_A_PERIOD} of the first period"),
+            f"A run collapses, and stops, when a drift ratio passes {self.collapse_drift:g}.",
+        ]
+
+    def respond(self, batch: Batch) -> Responses:
+        if not batch.records:
+            raise InputError(
+                f'records is missing; the runs of a model of type "{self.type}" need them'
+            )
+        model = self.with_values(batch.parameters)
+        built = model.build(_components(batch.records))
+        assembly = model.assemble(built)
+        standing = stand(assembly)
+        shaken = model._shake(batch, assembly, standing)
+        with np.errstate(all="ignore"):  # in runs that have failed
+            solved = Solved(shaken, shaken.peaks, shaken.residuals(standing))
+            demands = {name: np.array(read(solved)) for name, (_, read) in built.demands.items()}
+        history = shaken.history
+        histories = (
+            {}
+            if history is None
+            else {n: history[..., built.histories[n][1]] for n in batch.histories}
+        )
+        return responses_of(shaken.outcome, demands, histories)
+
+    def _shake(self, batch: Batch, assembly: Assembly, standing: Standing) -> Shaken:
+        # One that fell under gravity has no modes, and will not be run.
+        frequencies = np.sqrt(np.where(standing.modes.squares > 0, standing.modes.squares, 1.0))
+        shaking = self.shaking(
+            batch, 2 * np.pi / frequencies[:, 0] / STEPS_A_PERIOD, len(self.axes)
+        )
+        ground = np.zeros((len(shaking.ground), len(TRANSLATIONS)))
+        ground[:, [TRANSLATIONS.index(axis) for axis in self.axes]] = shaking.ground
+        damping = self.rayleigh(frequencies)
+        return shake(
+            assembly,
+            standing.columns,
+            shaking._replace(ground=ground),
+            damping,
+            bool(batch.histories),
+        )
+
+
+def _components(records: Sequence[Record]) -> int:
+    return len(records[0].components) if records else 1

@@ -1,0 +1,50 @@
+"""The tables of the structures that tests and benchmarks share."""
+
+import numpy as np
+
+COLUMN = {
+    "diameter": 1.219,
+    "cover": 0.05,
+    "bars": 28,
+    "bar_diameter": 0.0358,
+    "hoop_diameter": 0.019,
+    "hoop_spacing": 0.08,
+    "concrete_strength": 34.5e6,
+    "steel_strength": 414e6,
+}
+PIER = {"type": "pier", "height": 6.0, "axial_load": 2.8e6, **COLUMN}
+BRIDGE = {
+    "type": "bridge",
+    "spans": [24.0, 30.0, 30.0, 20.0],
+    "deck": {"modulus": 28e9, "area": 4.2, "inertia": 1.4, "lateral_inertia": 20.0}
+    | {"torsion_constant": 3.5, "mass": 11e3, "elements": 2},
+    "sections": {"column": {"type": "circular", **COLUMN}},
+    "piers": [{"height": height, "section": "column"} for height in (7.0, 6.0, 6.5)],
+    "abutments": {
+        "longitudinal": {"stiffness": 1e8, "strength": 1e6, "hardening": 0.02},
+        "transverse": {"stiffness": 6e7, "strength": 6e5, "hardening": 0.02},
+    },
+}
+
+
+def moment_frame(storeys=3, bays=4, **changes):
+    taper = np.linspace(1, 0.6, storeys) * (storeys / 3) ** 0.7
+    return {
+        "type": "moment-frame",
+        "storey_heights": [4.0] * storeys,
+        "bay_widths": [7.0] * bays,
+        "floor_weights": 2.4e6,
+        "columns": {
+            "modulus": 27e9,
+            "area": 0.5,
+            "inertia": 0.014 * taper,
+            "yield_moment": 1.1e6 * taper,
+        },
+        "beams": {
+            "modulus": 27e9,
+            "area": 0.35,
+            "inertia": 0.009 * taper,
+            "yield_moment": 7e5 * taper,
+        },
+        "hinges": {"hysteresis": "bilinear"},
+    } | changes
