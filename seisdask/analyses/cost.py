@@ -82,8 +82,9 @@ def cost_summary(
     summary: dict[str, Any] = {"initial": initial, "expected_losses": losses}
     summary["total"] = initial + losses
     if simulated:
-        total, *interval = (initial + part for part in simulated)
-        summary |= {"simulated_total": total, "simulated_interval": interval}
+        estimate, *interval = simulated
+        summary |= {"simulated_losses": estimate, "simulated_interval": interval}
+        summary["simulated_total"] = initial + estimate
     return summary
 
 
@@ -91,5 +92,5 @@ def cost_finding(subject: str, summary: Mapping[str, Any]) -> str:
     text = f"{subject} is {summary['total']:.5g}, with expected losses of {summary['expected_losses']:.2g}"
     if "simulated_total" in summary:
         low, high = summary["simulated_interval"]
-        text += f"; by simulation it is {summary['simulated_total']:.5g} ({low:.5g} to {high:.5g})"
+        text += f"; simulation gives losses of {summary['simulated_losses']:.2g} ({low:.2g} to {high:.2g})"
     return text + "."

@@ -9,12 +9,13 @@ import numpy as np
 
 from seisdask.analyses.base import Problem
 from seisdask.analyses.goals import DesignVariable
-from seisdask.analyses.variation import entries, listed_values, locate
+from seisdask.analyses.variation import entries, listed_values, locate, revalidated
 from seisdask.errors import InputError, suggest
 from seisdask.models.base import Model
 from seisdask.schema import KeyProblem, Quantity, parse, show
 
 _MOST_IN_BASELINE = 100_000
+_MOST_CORNERS = 64
 
 
 def read_variables(
@@ -46,6 +47,18 @@ def read_variables(
             "variables", "is empty; give it one, such as period = { low = 1, high = 3 }"
         )
     return dict(sorted(variables.items()))
+
+
+def check_corners(variables: Mapping[str, DesignVariable], model: Model, context: Any) -> None:
+    """Runs check each number alone, so the rules that tie a model's keys together are tried here."""
+    corners = itertools.product(*((v.low, v.high) for v in variables.values()))
+    highest = tuple(variable.high for variable in variables.values())
+    for corner in [*itertools.islice(corners, _MOST_CORNERS), highest]:
+        values = dict(zip(variables, corner, strict=True))
+        try:
+            revalidated(model, values, "model", context)
+        except InputError as error:
+            raise KeyProblem("variables", f"reach {show(values)}, where {error}") from None
 
 
 def read_baseline(

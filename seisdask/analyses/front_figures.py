@@ -58,9 +58,13 @@ def _draw(
                 frame = problem.frame(sets[name])
                 ax.scatter(frame[headings[0]], frame[headings[1]], label=name, **style)
         if variable := problem.variables.get(y.of):
-            ax.set_yscale(variable.scale)
             for end in (variable.low, variable.high):
                 ax.axhline(end, color="black", linewidth=0.6, linestyle=":")
+            if variable.scale == "log":
+                plotting.log_scale(ax, "y")
+        if len(panels) > 1:  # a narrow panel has no room for an exponent beside its label
+            ax.xaxis.set_major_formatter(lambda value, _: f"{value:.3g}")
+            ax.locator_params(axis="x", nbins=3)
         plotting.label_axes(ax, *headings)
     plotting.legend(panels[0])
 

@@ -70,11 +70,11 @@ class Variation:
             table, key = locate(name)
             changes[table][key] = value
         problem, damage = self.problem, self.problem.damage
-        model = self._checked(problem.model, changes["model"], "model")
+        model = revalidated(problem.model, changes["model"], "model", self.context)
         if changes["damage"]:
             if damage is None:
                 raise InputError("damage is missing, so none of its keys can be varied")
-            damage = self._checked(damage, changes["damage"], "damage")
+            damage = revalidated(damage, changes["damage"], "damage", self.context)
         marginals = _following(problem, model, changes["model"])
         for key, value in changes["random"].items():
             name, _, moment = key.rpartition(".")
@@ -83,13 +83,15 @@ class Variation:
             if moment in _IN_PARAMETER_UNIT:
                 unbounded = type(quantity := model.quantities()[name][1])(quantity.unit)
                 value = unbounded.read(value)
-            marginals[name] = self._checked(marginals[name], {moment: value}, f"random.{name}")
+            marginals[name] = revalidated(
+                marginals[name], {moment: value}, f"random.{name}", self.context
+            )
         variables = problem.variables
         if marginals != variables.marginals:
             variables = RandomVector.of(marginals, _correlations(variables))
         return Variation(
             dataclasses.replace(problem, model=model, variables=variables, damage=damage),
-            self._checked(self.analysis, changes["analysis"], "analysis"),
+            revalidated(self.analysis, changes["analysis"], "analysis", self.context),
             self.context,
         )
 
@@ -107,18 +109,20 @@ class Variation:
         value, quantity = (holder.quantities() if holder else {}).get(key, (None, None))
         return value, quantity.unit if quantity else None
 
-    def _checked(self, spec: S, changes: Mapping[str, Any], where: str) -> S:
-        if not changes:
-            return spec
-        for key, value in changes.items():
-            try:
-                spec = spec.with_values({key: value})
-            except (AttributeError, LookupError, TypeError, ValueError):
-                known = [*spec.quantities(), *flatten(spec.model_dump(warnings=False))]
-                advice = suggest(key, list(dict.fromkeys(known)))
-                raise InputError(f"{where}.{key} is not a known key. {advice}") from None
-        table = spec.model_dump(exclude_unset=True, serialize_as_any=True, warnings=False)
-        return parse(type(spec), table, where, self.context)
+
+def revalidated(spec: S, changes: Mapping[str, Any], where: str, context: Any) -> S:
+    """A copy with these keys changed, read again as if the study had stated them."""
+    if not changes:
+        return spec
+    for key, value in changes.items():
+        try:
+            spec = spec.with_values({key: value})
+        except (AttributeError, LookupError, TypeError, ValueError):
+            known = [*spec.quantities(), *flatten(spec.model_dump(warnings=False))]
+            advice = suggest(key, list(dict.fromkeys(known)))
+            raise InputError(f"{where}.{key} is not a known key. {advice}") from None
+    table = spec.model_dump(exclude_unset=True, serialize_as_any=True, warnings=False)
+    return parse(type(spec), table, where, context)
 
 
 def _following(problem: Problem, model: Model, swept: Mapping[str, Any]) -> dict[str, Distribution]:

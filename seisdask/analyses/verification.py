@@ -9,7 +9,6 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 import pandas as pd
 import pydantic
-from scipy import special
 
 from seisdask.analyses.cost import Cost
 from seisdask.analyses.random_vibration import probability_text
@@ -21,6 +20,7 @@ from seisdask.models.batch import Batch, Demand, Responses, Status
 from seisdask.models.linearized import Ground
 from seisdask.records.stationary import StationaryMotions
 from seisdask.schema import Count, Spec
+from seisdask.statistics.estimates import proportion
 from seisdask.statistics.passage import Process
 
 PROBE = 0.01
@@ -59,17 +59,14 @@ class Share(NamedTuple):
 
     @property
     def interval(self) -> tuple[float, float]:
-        hits, misses = self.exceeding, self.runs - self.exceeding
-        return (
-            float(special.betaincinv(hits, misses + 1, 0.025)) if hits else 0.0,
-            float(special.betaincinv(hits + 1, misses, 0.975)) if misses else 1.0,
-        )
+        estimate = proportion(self.probability, 0.0, self.runs, 0.95)
+        return estimate.low, estimate.high
 
     def __str__(self) -> str:
         low, high = self.interval
         if not self.exceeding:
             return f"under {high:.2g} (none of {self.runs:,} runs)"
-        return f"{self.probability:.2g} ({low:.2g} to {high:.2g})"
+        return f"{self.probability:.3g} ({low:.3g} to {high:.3g})"
 
 
 class Check(NamedTuple):

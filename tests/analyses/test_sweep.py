@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import special
 
 import seisdask
 from seisdask.analyses.variation import Variation
@@ -81,3 +82,22 @@ def test_a_value_that_its_distribution_would_override_is_refused():
     study["random"] = {"period": {"distribution": "uniform", "low": 0.4, "high": 0.6}}
     with pytest.raises(InputError, match="has no effect"):
         seisdask.load_study(study)
+
+
+def test_a_profile_of_probabilities_without_records(run):
+    def margin(record, depth, strength):
+        return {"load": depth / strength}
+
+    inner = {"form": {"method": "form"}, "fosm": {"method": "fosm"}}
+    cases = [{"depth": 1, "strength": 2}, {"depth": 3, "strength": 4}]
+    study = {
+        "model": {"type": "python", "function": margin, "depth": 1.0, "strength": 1.0},
+        "random": {"strength": {"distribution": "lognormal", "dispersion": 0.3}},
+        "damage": {"demand": "load", "limits": {"failure": 1}},
+        "analyses": {"profile": {"method": "sweep", "cases": cases, "analysis": inner}},
+    }
+    result = run(study)["profile"]
+    exact = special.ndtr((np.log([1 / 2, 3 / 4]) + 0.3**2 / 2) / 0.3)
+    assert result.table("sweep")["form"].tolist() == pytest.approx(exact, rel=1e-3)
+    ax = result.plot()
+    assert ax.yaxis_inverted() and [line.get_label() for line in ax.lines] == ["form", "fosm"]

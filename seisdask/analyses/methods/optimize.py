@@ -11,7 +11,7 @@ from seisdask.analyses.assessment import Assessor, ByLinearization, ByRuns
 from seisdask.analyses.base import Outline, Problem
 from seisdask.analyses.cost import Cost
 from seisdask.analyses.design_problem import DesignProblem
-from seisdask.analyses.design_space import read_baseline, read_variables
+from seisdask.analyses.design_space import check_corners, read_baseline, read_variables
 from seisdask.analyses.front import Front, infeasible_result
 from seisdask.analyses.genetic import search
 from seisdask.analyses.goals import COST, Constraint, Goal, Objective
@@ -29,6 +29,7 @@ from seisdask.analyses.verification_figures import verification_figures
 from seisdask.engine.campaign import Campaign
 from seisdask.errors import InputError, suggest
 from seisdask.models.linearized import Ground, Linearized
+from seisdask.models.springs import SpringModel
 from seisdask.schema import Count, KeyProblem, Quantity, flatten
 
 _MOST_RUNS_A_GENERATION = 10**7
@@ -70,9 +71,11 @@ class Optimize(MeasuredAnalysis):
     baseline: dict[str, Any] = pydantic.Field(default_factory=dict)
     """Values of some design variables, as in a sweep, to compare with the front. The others stay
     as the model states them."""
+    _context: Any = None
 
     @pydantic.model_validator(mode="after")
-    def _check(self) -> Self:
+    def _check(self, info: pydantic.ValidationInfo) -> Self:
+        self._context = info.context
         goals = {(goal.of, goal.statistic) for goal in self.objectives}
         if not 1 <= len(self.objectives) == len(goals) <= _MOST_OBJECTIVES:
             raise KeyProblem("objectives", f"must list 1 to {_MOST_OBJECTIVES}, each of them once")
@@ -114,7 +117,7 @@ class Optimize(MeasuredAnalysis):
             linear = Linearized.of(model, self.ground)
             units = {name: linear.unit(name) for name in linear.shown}
         else:
-            if not problem.records and hasattr(model, "time_step"):
+            if not problem.records and isinstance(model, SpringModel):
                 raise InputError("records is missing; add them, or give the optimisation a ground")
             units = {name: output.unit for name, output in model.demands().items()}
             units |= {
@@ -151,7 +154,8 @@ class Optimize(MeasuredAnalysis):
 
     def outline(self, problem: Problem) -> Outline:
         design = self._resolved(problem)
-        _ = design.bounds
+        _ = design.bounds  # reading them checks them
+        check_corners(design.variables, problem.model, self._context)
         middle = design.at(np.full((self.population, len(design.variables)), 0.5))
         runs = design.assessor.runs(middle, 1)
         baseline = read_baseline(self.baseline, design.variables, problem.model)

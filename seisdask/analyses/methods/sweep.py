@@ -14,11 +14,14 @@ import pydantic
 from seisdask.analyses.base import Analysis, Outline, Problem
 from seisdask.analyses.methods import ANALYSES
 from seisdask.analyses.result import Result, heading
-from seisdask.analyses.sweep_results import Finished, sweep_result
+from seisdask.analyses.sweep_curves import Finished
+from seisdask.analyses.sweep_results import sweep_result
 from seisdask.analyses.variation import Variation, entries, listed_values
 from seisdask.engine.campaign import Campaign
 from seisdask.engine.store import Store, as_json
 from seisdask.errors import InputError
+from seisdask.models.base import Model
+from seisdask.models.batch import Output
 from seisdask.schema import KeyProblem, flatten, show
 
 MOST_CASES = 2000
@@ -117,7 +120,7 @@ class Sweep(Analysis):
         return Outline(runs, outlines[0].typical, all(outline.is_exact for outline in outlines))
 
     def run(self, problem: Problem, campaign: Campaign) -> Result:
-        finished = []
+        finished, demands = [], problem.model.demands()
         for step in self._steps(problem):
             varied, analysis = step.variation.problem, step.variation.analysis
             numbers = {name: step.variation.number(name) for name in step.values}
@@ -133,10 +136,21 @@ class Sweep(Analysis):
             with campaign.part(group, identity, **job) as part:
                 _defer_consolidation(part)
                 result = analysis.run(varied, part)
+            demands = demands | part.demands
             headings = {name: heading(name, unit or "1") for name, (_, unit) in numbers.items()}
             finished.append(Finished(step.label, step.name, values, headings, group, result))
+        # The sweep has no table of its own to tell what a user's model returns.
+        declared = _Declared.model_construct(type=problem.model.type, found=demands)
+        campaign.job = dataclasses.replace(campaign.job, model=declared)
         varied_names = list(entries(self.vary))
         return sweep_result(finished, varied_names, self.combine == "one-at-a-time")
+
+
+class _Declared(Model):
+    found: dict[str, Any]
+
+    def demands(self) -> dict[str, Output]:
+        return self.found
 
 
 class _UnconsolidatedStore(Store):
