@@ -1,10 +1,14 @@
 """The files that a study refers to. The store keeps their text, so it can do without them."""
 
+import base64
+import zlib
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from seisdask.errors import InputError
-from seisdask.textfiles import readings
+from seisdask.textfiles import read_bytes, readings
+
+_PACKED = "zlib+base64:"
 
 
 @dataclass
@@ -33,10 +37,27 @@ class Sources:
             raise InputError(f"the store has no copy of {name}; run the study again")
         return self.kept[name]
 
+    def content(self, key: str, name: str) -> bytes:
+        """Like `text`, but byte for byte, for files that another program reads."""
+        if self.from_store:
+            return zlib.decompress(base64.b64decode(self.text(key, _PACKED + name)))
+        content = read_bytes(self.path(key, name))
+        self.kept[_PACKED + name] = base64.b64encode(zlib.compress(content)).decode()
+        return content
+
+    def has_content(self, key: str, name: str) -> bool:
+        if self.from_store:
+            return _PACKED + name in self.kept
+        try:
+            return self.path(key, name).is_file()
+        except (OSError, RuntimeError):  # too long, or after a ~ that is nobody's
+            return False
+
     def matching(self, key: str, pattern: str) -> list[str]:
         """The names that `text` can read and that match a pattern such as "tools/**/*.py"."""
         if self.from_store:
-            return sorted(name for name in self.kept if name.startswith(pattern.split("*")[0]))
+            head, star, _ = pattern.partition("*")
+            return sorted(n for n in self.kept if n == pattern or (star and n.startswith(head)))
         folder = self.folder_of(key)
         head, star, tail = pattern.partition("*")
         if not star:

@@ -1,14 +1,17 @@
 """A user's Python file and the modules beside it, carried as text to wherever they run."""
 
 import ast
+import contextlib
 import hashlib
 import importlib
 import importlib.abc
 import importlib.util
+import os
 import posixpath
 import sys
 import threading
 from dataclasses import dataclass
+from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
 
@@ -16,7 +19,7 @@ from seisdask.errors import InputError
 from seisdask.sources import Sources
 
 _MAIN = "seisdask_user_model"  # its own name, such as test or signal, may be taken
-_importing = threading.RLock()
+_pickling = threading.Lock()
 
 
 class _File(NamedTuple):
@@ -68,17 +71,11 @@ class UserCode(importlib.abc.MetaPathFinder, importlib.abc.Loader):
             for module, file in self.files.items()
         }
 
-    def load(self) -> ModuleType:
-        """The main file, imported once in each process."""
-        with _importing:
-            if self not in sys.meta_path:
-                # A worker outlives a study, and must not keep that study's modules.
-                for other in [f for f in sys.meta_path if isinstance(f, UserCode)]:
-                    sys.meta_path.remove(other)
-                    for name in other.files:
-                        sys.modules.pop(name, None)
-                sys.meta_path.insert(0, self)
-            return importlib.import_module(_MAIN)
+    def function(self, name: str) -> Any:
+        """From the main file, which is imported once. Its process runs no other study's code."""
+        if self not in sys.meta_path:
+            sys.meta_path.insert(0, self)
+        return getattr(importlib.import_module(_MAIN), name)
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> Any:
         if name not in self.files:
@@ -88,8 +85,49 @@ class UserCode(importlib.abc.MetaPathFinder, importlib.abc.Loader):
 
     def exec_module(self, module: ModuleType) -> None:
         file = self.files[module.__name__]
-        module.__file__ = file.path
+        # Where the study's folder is out of reach, the copies of model.files stand in for it.
+        is_here = os.path.exists(file.path)  # noqa: PTH110 (pathlib raises on a closed folder)
+        module.__file__ = file.path if is_here else str(Path(file.name).resolve())
         exec(compile(file.text, file.path, "exec"), module.__dict__)
+
+
+def pickled_with_modules(value: Any, function: Any) -> bytes:
+    """`value`, with the code of the modules that lie beside `function`, which workers may lack."""
+    import cloudpickle
+
+    with _pickling:
+        registered = cloudpickle.list_registry_pickle_by_value()
+        own = [m for m in _modules_beside(function) if m.__name__ not in registered]
+        try:
+            for module in own:
+                cloudpickle.register_pickle_by_value(module)
+            with contextlib.suppress(Exception):
+                return cloudpickle.dumps(value)
+        finally:
+            for module in own:
+                cloudpickle.unregister_pickle_by_value(module)
+    # It refers to something like a lock or an open file, so the workers must import it.
+    return cloudpickle.dumps(value)
+
+
+def _modules_beside(function: Any) -> list[ModuleType]:
+    home = sys.modules.get(getattr(getattr(function, "func", function), "__module__", ""))
+    file = getattr(home, "__file__", None)
+    folder = Path(file).parent if file else Path.cwd()
+    if home is not None and "." in home.__name__:
+        folder = folder.parents[home.__name__.count(".") - 1]
+    if folder.name in ("site-packages", "dist-packages"):
+        return []
+    return [
+        module
+        for name, module in list(sys.modules.items())
+        if "." not in name
+        and name not in sys.stdlib_module_names
+        and name not in ("seisdask", "__main__")
+        and getattr(module, "__name__", None) == name
+        and str(getattr(module, "__dict__", {}).get("__file__"))
+        in (f"{folder}{os.sep}{name}.py", f"{folder}{os.sep}{name}{os.sep}__init__.py")
+    ]
 
 
 def digest(source: str) -> str:
