@@ -7,10 +7,11 @@ import pandas as pd
 
 from seisdask.analyses.result import counted
 from seisdask.cli.terminal import print_table, say, warn
+from seisdask.engine.capacity import out_of_memory, size_text
 from seisdask.engine.cluster import Cluster
-from seisdask.errors import CampaignError
+from seisdask.errors import InputError
 from seisdask.report.inputs import record_frame
-from seisdask.study.estimate import estimate
+from seisdask.study.estimate import estimate, require_room
 from seisdask.study.results import Results
 from seisdask.study.running import refit, run
 from seisdask.study.study import Study, load_study
@@ -18,7 +19,10 @@ from seisdask.study.tables import parse_override
 
 
 def _load(path: Path, overrides: list[str]) -> Study:
-    return load_study(path, dict(map(parse_override, overrides)))
+    try:
+        return load_study(path, dict(map(parse_override, overrides)))
+    except MemoryError as error:
+        raise InputError(out_of_memory(error)) from None
 
 
 def check_study(path: Path, overrides: list[str]) -> None:
@@ -41,22 +45,20 @@ def check_study(path: Path, overrides: list[str]) -> None:
             if cost.core_seconds is None
             else _duration(cost.core_seconds / cores)
         )
-        rows.append((name, analysis.method, runs, time, _size(cost.disk_bytes)))
+        rows.append((name, analysis.method, runs, time, size_text(cost.disk_bytes)))
     columns = ["analysis", "method", "runs", f"time on {counted(cores, 'core')}", "disk"]
     print_table("Estimates", pd.DataFrame(rows, columns=columns))
     for warning in study.warnings:
         warn(warning)
+    try:
+        require_room(study, study.default_out, cores)
+    except InputError as error:  # it may be meant for a larger machine
+        warn(f"`run` would refuse it here. {error}")
     say("\nThe study is valid.")
 
 
-def run_study(path: Path, overrides: list[str], out: Path | None, **options: Any) -> None:
-    try:
-        results = run(_load(path, overrides), out, **options)
-    except KeyboardInterrupt:
-        raise CampaignError(
-            "Interrupted. Finished batches are kept: run the same command to go on"
-        ) from None
-    show_results(results)
+def run_study(path: Path, overrides: list[str], out: str | None, **options: Any) -> None:
+    show_results(run(_load(path, overrides), out, **options))
 
 
 def report_study(out: Path) -> None:
@@ -86,10 +88,3 @@ def _duration(seconds: float) -> str:
         if seconds >= 2 * size:
             return f"about {seconds / size:,.0f} {unit}"
     return f"about {seconds:.0f} s" if seconds >= 1 else "under 1 s"
-
-
-def _size(size: int) -> str:
-    for factor, unit in ((1e12, "TB"), (1e9, "GB"), (1e6, "MB")):
-        if size >= factor:
-            return f"{size / factor:,.1f} {unit}"
-    return "under 1 MB"

@@ -1,9 +1,12 @@
 """The arguments of the commands that work on a study."""
 
+import signal
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from seisdask.errors import CampaignError
 
 app = typer.Typer()
 
@@ -44,7 +47,10 @@ def check(study: StudyPath, overrides: Overrides = None) -> None:
 def run(
     study: StudyPath,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="By default results/NAME beside the study.")
+        str | None,
+        typer.Option(
+            metavar="DIR", help="By default results/NAME beside the study. Or s3://BUCKET/FOLDER."
+        ),
     ] = None,
     workers: Annotated[
         int | None, typer.Option(metavar="N", help="Local processes; by default one a core.")
@@ -52,7 +58,15 @@ def run(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster, not a local one.")
     ] = None,
+    cluster: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Use the Slurm, PBS or Dask cluster that it describes."),
+    ] = None,
     overrides: Overrides = None,
+    retry_failed: Annotated[
+        bool,
+        typer.Option("--retry-failed", help="Make the failed runs again, as after a fix."),
+    ] = False,
     restart: Annotated[
         bool, typer.Option("--restart", help="Discard the runs in DIR first.")
     ] = False,
@@ -61,25 +75,44 @@ def run(
     ] = False,
 ) -> None:
     """Run a study, or go on with one that was cut off."""
-    from seisdask.cli.studies import run_study
+    from seisdask.engine.local import import_ahead
 
-    run_study(
-        study,
-        overrides or [],
-        out,
-        workers=workers,
-        scheduler=scheduler,
-        restart=restart,
-        dashboard=dashboard,
-    )
+    # A batch system or Kubernetes asks with SIGTERM, and deserves as clean a stop as Ctrl-C.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        if scheduler is None and cluster is None:
+            import_ahead(["seisdask.engine.tasks", "seisdask.study.study"])
+        from seisdask.cli.studies import run_study
+
+        run_study(
+            study,
+            overrides or [],
+            out,
+            workers=workers,
+            scheduler=scheduler,
+            cluster=cluster,
+            restart=restart,
+            retry_failed=retry_failed,
+            dashboard=dashboard,
+        )
+    except KeyboardInterrupt:
+        again = "the same command without --restart" if restart else "the same command"
+        raise CampaignError(
+            f"Interrupted. Finished batches are kept: run {again} to go on"
+        ) from None
 
 
 @app.command()
-def status(out: OutFolder) -> None:
+def status(
+    out: OutFolder,
+    failures: Annotated[
+        bool, typer.Option("--failures", help="List every failed run, not one for each cause.")
+    ] = False,
+) -> None:
     """Show the progress and failures of a study."""
     from seisdask.cli.status import show_status
 
-    show_status(out)
+    show_status(out, failures)
 
 
 @app.command()

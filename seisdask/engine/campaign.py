@@ -1,28 +1,30 @@
 """The door through which an analysis gets responses."""
 
+import collections
 import contextlib
 import dataclasses
 import functools
 import math
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numpy as np
 
-from seisdask.engine import pilot, tasks
+from seisdask.engine import capacity, pilot, tasks
 from seisdask.engine.cluster import Cluster
-from seisdask.engine.journal import Journal
+from seisdask.engine.journal import FLUSH_SECONDS, Journal
 from seisdask.engine.layout import NOTES
+from seisdask.engine.place import Place
 from seisdask.engine.progress import Advance, progress_bar
 from seisdask.engine.runs import Job, Plan, Runs
-from seisdask.engine.store import Place, Store, differences
+from seisdask.engine.store import Store, differences
 from seisdask.engine.table import RunTable
 from seisdask.engine.tally import Tally
 from seisdask.errors import CampaignError
-from seisdask.models.batch import Output, Responses, Status
+from seisdask.models.batch import Output, Responses
 
 T = TypeVar("T")
 _REDUCTION_ROWS = 2**18
@@ -30,6 +32,9 @@ _REDUCTION_ROWS = 2**18
 _ROUND_TRIP_SECONDS = 0.03
 _START_UP_SECONDS = 0.5
 _JOURNAL_CHUNK_SECONDS = 30.0
+_TASK_SECONDS = 20.0
+"""A chunk that takes longer is filled by several tasks in turn, each of which saves its runs."""
+_MOST_PASSES = 3
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,7 @@ class Setting:
     progress: bool = False
     check_demands: Callable[[Mapping[str, Output]], object] = len
     """Called as soon as the demands are known, to refuse a study that needs others."""
+    retry_failed: bool = False
 
 
 class Campaign(contextlib.ExitStack):
@@ -69,6 +75,12 @@ class Campaign(contextlib.ExitStack):
         self._known: dict[int, Responses] = {}
         if self._table is not None:
             setting.check_demands(self.demands)
+        self.push(self._refuse_only_failures)
+
+    def _refuse_only_failures(self, _: object, error: BaseException | None, *__: object) -> None:
+        """It is also the true cause of whatever an analysis made of such runs."""
+        if self.tally.has_only_failures and isinstance(error, Exception | None):
+            raise pilot.every_run_failed(self.tally.causes()[0][0]) from None
 
     @property
     def demands(self) -> dict[str, Output]:
@@ -77,19 +89,21 @@ class Campaign(contextlib.ExitStack):
 
     def run(self, plan: Plan) -> None:
         """See that the store has every run of the plan. Workers write them; `reduce` reads them."""
-        table = self._create(plan, len(plan)) if self._table is None else self._table
-        pending = []
-        checks = (functools.partial(tasks.verify_chunk, table.address, i) for i in table.chunks)
-        for index, tally in enumerate(self._read(checks)):
-            if tally is None:
-                pending.append(index)
-            else:
-                self.tally.add(tally)
+        if self._table is None:
+            table = self._create(plan, len(plan))
+            pending, done = list(table.chunks), 0
+        else:
+            table = self._table
+            pending, done = self._audit(table, table.chunks, self._setting.retry_failed)
+            self.tally.reused = done
+        for retry in [self._setting.retry_failed, *[False] * (_MOST_PASSES - 1)]:
+            if pending:
+                with self._timed():
+                    doubtful = self._fill(table, plan, pending, done, retry)
+                pending, done = self._audit(table, doubtful, False)
         if pending:
-            with self._timed():
-                self._fill(table, plan, pending)
-        if self.tally.counts[Status.FAILED] == len(plan):
-            raise pilot.every_run_failed(self.tally.causes()[0][0])
+            raise self._unfinished()
+        self._refuse_only_failures(None, None)
 
     def reduce(self, function: Callable[[int, Responses], T], demands: list[str]) -> Iterator[T]:
         """`function(first run, responses)` for each block of the table, in order."""
@@ -104,6 +118,11 @@ class Campaign(contextlib.ExitStack):
     def ask(self, runs: Runs) -> Responses:
         """One round of an adaptive analysis. Every round must set the same parameters and labels."""
         journal = self._journal or self._open_journal(runs)
+        capacity.require_memory(
+            capacity.COPIES * len(runs) * journal.table.layout.bytes_a_run,
+            f"A round of {len(runs):,} runs of {self._place.path}",
+            "Ask for fewer samples or histories",
+        )
         missing = journal.begin_round(runs)
         self._advance(len(runs) - len(missing))
         if missing.size:
@@ -111,6 +130,8 @@ class Campaign(contextlib.ExitStack):
             for which, responses in self._answer(runs, missing):
                 journal.add(which, runs.of(which), responses)
                 self._advance(len(which))
+                if self._seconds_a_run > FLUSH_SECONDS:  # the next answer may be hours away
+                    journal.save()
             self.run_seconds += time.perf_counter() - started
         responses = journal.responses()
         reused = len(runs) - len(missing)
@@ -176,7 +197,8 @@ class Campaign(contextlib.ExitStack):
         names = [record.name for record in job.records] if len(job.records) <= 10_000 else []
         self._place.update(seconds_a_run=first.seconds, adaptive=not size)
         self._table = RunTable.create(self._place, first.layout, size, chunk, names)
-        self._setting.store.consolidate()
+        if "/" not in self._place.path:  # for each of many parts, it would take quadratic time
+            self._setting.store.consolidate()
         return self._table
 
     @contextlib.contextmanager
@@ -186,25 +208,59 @@ class Campaign(contextlib.ExitStack):
             yield
         finally:
             self.run_seconds += time.perf_counter() - started
-        self._place.update(run_seconds=self.run_seconds)
+            with contextlib.suppress(OSError):  # which would hide the first error
+                self._place.update(run_seconds=self.run_seconds)
 
-    def _fill(self, table: RunTable, plan: Plan, pending: list[int]) -> None:
-        def call(index: int) -> Callable[[], Tally]:
-            known = {run: r for run, r in self._known.items() if run // table.chunk_size == index}
-            return functools.partial(tasks.fill_chunk, table.address, self.job, plan, index, known)
-
-        cluster, shown = self._cluster, self._setting.progress
-        with progress_bar(self._place.path, len(plan), self.tally.total, shown) as advance:
-            for _, tally in cluster.map(map(call, pending)):
+    def _audit(self, table: RunTable, chunks: Sequence[int], retry: bool) -> tuple[list[int], int]:
+        """Tally the chunks that are whole. Returns the others, and how many runs are done."""
+        pending, in_pending = [], 0
+        checks = (functools.partial(tasks.verify_chunk, table.address, i, retry) for i in chunks)
+        for index, (tally, left) in zip(chunks, self._read(checks), strict=True):
+            if left:
+                pending.append(index)
+                in_pending += tally.total - left
+            else:
                 self.tally.add(tally)
-                advance(tally.total)
+        return pending, self.tally.total + in_pending
+
+    def _fill(
+        self, table: RunTable, plan: Plan, pending: list[int], done: int, retry: bool
+    ) -> list[int]:
+        """Returns the chunks that took several tasks.
+
+        A worker that was given up for lost may still put an older state of such a chunk in its
+        place, so they are tallied from the store.
+        """
+        cluster, job = self._cluster, self.job.expecting(table.layout.shapes)
+        least = job.model.least_batch
+        most = least * math.ceil(_TASK_SECONDS / max(self._seconds_a_run, 1e-9) / least)
+        known, self._known = self._known, {}
+
+        def call(index: int) -> tasks.Filling:
+            given = {run: r for run, r in known.items() if run // table.chunk_size == index}
+            return tasks.Filling(table.address, job, plan, index, most, given, 0 if retry else None)
+
+        doubtful = set()
+        with progress_bar(self._place.path, len(plan), done, self._setting.progress) as advance:
+            for position, filled in cluster.map(map(call, pending), tasks.Filling.continued):
+                advance(filled.added)
+                if filled.tally is None:
+                    doubtful.add(pending[position])
+                elif pending[position] not in doubtful:
+                    self.tally.add(filled.tally)
+        return sorted(doubtful)
 
     def _read(self, calls: Iterable[Callable[[], T]]) -> Iterator[T]:
         """Results in order. Reading alone is not worth starting a cluster for."""
         cluster = self._setting.cluster
         if cluster is None or not cluster.is_up:
             with ThreadPoolExecutor(2) as pool:
-                yield from pool.map(lambda call: call(), calls)
+                started: collections.deque[Future[T]] = collections.deque()
+                for call in calls:
+                    started.append(pool.submit(call))
+                    if len(started) > 2:
+                        yield started.popleft().result()
+                yield from (future.result() for future in started)
             return
         early: dict[int, T] = {}
         due = 0
@@ -216,7 +272,8 @@ class Campaign(contextlib.ExitStack):
 
     def _open_journal(self, runs: Runs) -> Journal:
         journal = self._journal = Journal(
-            self._create(runs, 0) if self._table is None else self._table
+            self._create(runs, 0) if self._table is None else self._table,
+            self._setting.retry_failed,
         )
 
         def close(error_type: type[BaseException] | None, *_: object) -> None:
@@ -239,15 +296,14 @@ class Campaign(contextlib.ExitStack):
         brief = _ROUND_TRIP_SECONDS if cluster.is_up else _START_UP_SECONDS
         here = work < brief and not model.is_users_code
         count = 1
+        assert self._table is not None
         if not here:
-            assert self._table is not None
             threads = cluster.threads()
             load = missing.size * self._table.layout.bytes_a_run / pilot.BATCH_BYTES
             count = threads * math.ceil(max(work / pilot.BATCH_SECONDS, load) / threads)
         pieces = np.array_split(missing, min(count, math.ceil(missing.size / model.least_batch)))
-        calls = (
-            functools.partial(pilot.timed_answer, self.job, runs.of(piece)) for piece in pieces
-        )
+        job = self.job.expecting(self._table.layout.shapes)
+        calls = (functools.partial(pilot.timed_answer, job, runs.of(piece)) for piece in pieces)
         total = 0.0
         for position, (responses, seconds) in (
             enumerate(call() for call in calls) if here else cluster.map(calls)

@@ -1,25 +1,17 @@
-"""The Dask cluster: the user's own, or a local one that starts when there is work for it."""
+"""The Dask cluster: the user's own, or one that starts when there is work for it."""
 
 import contextlib
-import importlib.machinery
-import itertools
 import logging
-import pickle
-import sys
-import time
-import uuid
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
-from seisdask.errors import CampaignError, InputError, SeisdaskError
+from seisdask.engine.cluster_file import ExistingScheduler, JobQueue
+from seisdask.engine.dispatch import Dispatch, Outage, on_each_worker
+from seisdask.engine.jobs import Jobs, require_batch_system
+from seisdask.engine.local import local_client
+from seisdask.errors import CampaignError, InputError
 
 T = TypeVar("T")
-_LOOPBACK = "127.0.0.1"
-_LOCAL_SETTINGS = {
-    "distributed.scheduler.worker-ttl": None,  # a user's solver may hold the GIL for hours
-    "distributed.admin.tick.limit": "24h",
-    "distributed.worker.profile.enabled": False,
-}
 _log = logging.getLogger("seisdask")
 
 
@@ -32,22 +24,42 @@ class Cluster(contextlib.ExitStack):
         scheduler: str | None = None,
         client: Any = None,
         dashboard: bool = False,
+        described: ExistingScheduler | JobQueue | None = None,
     ) -> None:
         super().__init__()
         if workers is not None and workers < 1:
             raise InputError(f"workers is {workers}; it must be at least 1")
-        self._workers, self._scheduler, self._client = workers, scheduler, client
+        places = {"scheduler": scheduler, "client": client, "cluster": described}
+        if len(given := [name for name, value in places.items() if value is not None]) > 1:
+            raise InputError(f"{' and '.join(given)} both say where to run; give only one")
+        if given and workers:
+            _log.warning("workers counts local processes, and has no effect with a %s", given[0])
+        if scheduler is not None:
+            described = ExistingScheduler(type="scheduler", address=scheduler)
+        if isinstance(described, JobQueue):
+            require_batch_system(described)
+        self._workers, self._described, self._client = workers, described, client
         self._dashboard = dashboard
-        self.is_local = scheduler is None and client is None
+        self._jobs: Jobs | None = None
+        self._trial: Callable[[], object] | None = None
+        self.is_local = not given
+        self.watch: Callable[[], None] = lambda: None
+        """Called now and then while tasks run. It may raise to stop them."""
 
     @property
     def is_up(self) -> bool:
-        return self._client is not None or not self.is_local
+        return self._client is not None or isinstance(self._described, ExistingScheduler)
 
     @property
     def client(self) -> Any:
         if self._client is None:
-            self._client = self._connect(self._scheduler) if self._scheduler else self._start()
+            if isinstance(self._described, ExistingScheduler):
+                self._client = self._connect(self._described)
+            elif self._described:
+                self._jobs = self.enter_context(Jobs(self._described, self._dashboard))
+                self._client = self._jobs.start()
+            else:
+                self._client = self.enter_context(local_client(self.threads(), self._dashboard))
         return self._client
 
     def threads(self) -> int:
@@ -56,99 +68,65 @@ class Cluster(contextlib.ExitStack):
             from dask.system import CPU_COUNT
 
             return self._workers or CPU_COUNT
-        return max(1, sum(self.client.nthreads().values()))
+        if isinstance(self._described, JobQueue):
+            return self._described.cores * self._described.max_jobs
+        return max(1, self._present())
 
-    def map(self, calls: Iterable[Callable[[], T]]) -> Iterator[tuple[int, T]]:
-        """Each call's position and result, as they finish. Only a few are in flight at once."""
-        import cloudpickle
-        from distributed import as_completed
+    def try_workers(self, trial: Callable[[], object]) -> None:
+        """Have each worker that is there pass a trial, or else the first that comes."""
+        if self.is_local:
+            return
+        if self.is_up and self._present():
+            on_each_worker(self.client, trial)
+        else:
+            self._trial = trial
 
-        waiting = enumerate(calls)
-        flying: dict[Any, int] = {}
-        arrivals = as_completed(loop=self.client.loop)
-        limit, measured = 0, -1e9
+    def map(
+        self, calls: Iterable[Callable[[], T]], then: Callable[[Any, T], Any] | None = None
+    ) -> Iterator[tuple[int, T]]:
+        """Each call's position and result, as they finish. Only a few are in flight at once.
+
+        `then(call, result)` may give a further call to make in the same position.
+        """
+        if trial := self._trial:
+            self._trial = None
+            list(self.map([trial]))
+        outage = Outage()
+
+        def look() -> int:
+            self.watch()
+            if self.is_local:
+                return self.threads()
+            if self._jobs:
+                self._jobs.tend()
+            outage.note(present := self._present())
+            return self.threads() if self._jobs else max(1, present)
+
+        return Dispatch(self.client, look).results(calls, then)
+
+    def _present(self) -> int:
+        client = self.client
         try:
-            while True:
-                if time.monotonic() - measured > 5:
-                    limit, measured = 2 * self.threads() + 1, time.monotonic()
-                for position, call in itertools.islice(waiting, max(0, limit - len(flying))):
-                    # As bytes, or Dask would search the arguments for tasks and futures.
-                    key = f"seisdask-{uuid.uuid4().hex}"
-                    future = self.client.submit(_call, cloudpickle.dumps(call), key=key)
-                    flying[future] = position
-                    arrivals.add(future)
-                if not flying:
-                    return
-                future = next(arrivals)
-                yield flying.pop(future), _result(future)
-        finally:
-            for future in flying:
-                future.release()
+            if client.status == "running":
+                return sum(client.nthreads().values())
+        except OSError:
+            pass
+        raise CampaignError(
+            "The Dask scheduler was lost. Finished batches are kept: start it again, and run the "
+            "same command to go on"
+        )
 
-    def _connect(self, address: str) -> Any:
+    def _connect(self, scheduler: ExistingScheduler) -> Any:
         from distributed import Client
 
+        address, security = scheduler.address, scheduler.security()
         try:
-            client = self.enter_context(Client(address, timeout=10, set_as_default=False))
-        except (OSError, ValueError) as error:
+            return self.enter_context(
+                Client(address, timeout=10, security=security, set_as_default=False)
+            )
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise CampaignError(
-                f"No Dask scheduler answers at {address} ({error}). Check the address, "
-                "or leave --scheduler out to run on this machine"
+                f"No Dask scheduler answers at {address} ({error}). Check the address"
+                + " and the certificates" * address.startswith("tls")
+                + ", or leave --scheduler out to run on this machine"
             ) from None
-        if not client.nthreads():
-            _log.info("The scheduler at %s has no workers yet; waiting for one", address)
-        return client
-
-    def _start(self) -> Any:
-        import dask
-        from distributed import Client, LocalCluster
-
-        self.enter_context(dask.config.set(_LOCAL_SETTINGS))
-        self.enter_context(_main_not_imported_by_workers())
-        cluster = LocalCluster(
-            n_workers=self.threads(),
-            threads_per_worker=1,
-            host=_LOOPBACK,
-            dashboard_address=f"{_LOOPBACK}:0",
-            scheduler_kwargs={"dashboard": self._dashboard},
-            silence_logs=logging.CRITICAL,
-            memory_limit=0,
-        )
-        self.enter_context(cluster)
-        if self._dashboard:
-            _log.info("Dashboard: %s", cluster.dashboard_link)
-        return self.enter_context(Client(cluster, set_as_default=False))
-
-
-@contextlib.contextmanager
-def _main_not_imported_by_workers() -> Iterator[None]:
-    """A spawned process reruns the user's script, unless the script's spec is named __main__."""
-    main = sys.modules["__main__"]
-    original = getattr(main, "__spec__", None)
-    main.__spec__ = importlib.machinery.ModuleSpec("__main__", None)
-    try:
-        yield
-    finally:
-        main.__spec__ = original
-
-
-def _call(pickled: bytes) -> Any:
-    return pickle.loads(pickled)()
-
-
-def _result(future: Any) -> Any:
-    from distributed import KilledWorker
-
-    advice = "Finished batches are kept: run the same command to go on"
-    try:
-        return future.result()
-    except SeisdaskError:
-        raise
-    except KilledWorker:
-        raise CampaignError(
-            f"A batch killed every worker that tried it; the model crashes or runs out of memory. {advice}"
-        ) from None
-    except Exception as error:
-        raise CampaignError(
-            f"A batch stopped with {type(error).__name__}: {error}. {advice}"
-        ) from error

@@ -4,6 +4,7 @@ The driver writes them, many rounds to a chunk. Since the analysis is determinis
 for the same runs at the same positions and finds them here.
 """
 
+import dataclasses
 import time
 from collections.abc import Iterator
 
@@ -14,12 +15,12 @@ from seisdask.engine.runs import Runs
 from seisdask.engine.table import Chunk, RunTable
 from seisdask.models.batch import Responses, Status
 
-_FLUSH_SECONDS = 2.0
+FLUSH_SECONDS = 2.0
 
 
 class Journal:
-    def __init__(self, table: RunTable) -> None:
-        self.table = table
+    def __init__(self, table: RunTable, retry_failed: bool = False) -> None:
+        self.table, self._retry_failed = table, retry_failed
         self._round = range(0)
         self._chunks: dict[int, Chunk] = {}
         self._unsaved: set[int] = set()
@@ -32,7 +33,7 @@ class Journal:
         for index in [i for i in self._chunks if i < current and i not in self._unsaved]:
             del self._chunks[index]
         stored, _ = self._read()
-        usable = stored["status"] != Status.PENDING
+        usable = ~Chunk(stored).to_do(self._retry_failed)
         if usable.any():
             for key, asked in self.table.layout.inputs(runs).items():
                 # Another machine may round a scale factor differently.
@@ -44,13 +45,14 @@ class Journal:
         arrays, messages = self.table.layout.arrays(runs, responses)
         indices, rows = np.divmod(self._round.start + which, self.table.chunk_size)
         for index in np.unique(indices).tolist():
-            chunk, part = self._chunk(index), slice(*np.searchsorted(indices, [index, index + 1]))
-            for key, values in arrays.items():
-                chunk.arrays[key][rows[part]] = values[part]
+            first, last = np.searchsorted(indices, [index, index + 1]).tolist()
+            self._chunk(index).put(
+                rows[first:last],
+                {key: values[first:last] for key, values in arrays.items()},
+                {run - first: text for run, text in messages.items() if first <= run < last},
+            )
             self._unsaved.add(index)
-        for run, text in messages.items():
-            self._chunk(int(indices[run])).messages[int(rows[run])] = text
-        if time.monotonic() - self._saved_at > _FLUSH_SECONDS:
+        if time.monotonic() - self._saved_at > FLUSH_SECONDS:
             self.save()
 
     def responses(self) -> Responses:
@@ -68,17 +70,25 @@ class Journal:
     def close(self) -> None:
         """Save, and drop what an earlier and longer search left beyond the last round."""
         if self._round.stop < len(self.table):
+            index, row = divmod(self._round.stop, self.table.chunk_size)
+            if row:
+                # Zarr would keep the rows beyond the end, and bring them back if the table grew.
+                beyond = np.arange(row, self.table.chunk_size)
+                self._chunk(index).put(beyond, self.table.layout.blank(len(beyond)), {})
+                self._unsaved.add(index)
+            self.save()
             self.table.resize(self._round.stop)
-            self._unsaved |= {index for index in self.table.chunks[-1:] if index in self._chunks}
         self.save()
 
     def _chunk(self, index: int) -> Chunk:
+        """Of full length, even at the table's end."""
         if index not in self._chunks:
-            chunk = self._chunks[index] = Chunk(self.table.layout.blank(self.table.chunk_size), {})
-            if index in self.table.chunks and (stored := self.table.verified(index)):
-                for key, values in stored.arrays.items():
-                    chunk.arrays[key][: len(values)] = values
-                chunk.messages.update(stored.messages)
+            chunk = Chunk(self.table.layout.blank(self.table.chunk_size))
+            if index in self.table.chunks:
+                stored = self.table.current(index)
+                chunk.put(np.arange(len(stored.status)), stored.arrays, {})
+                chunk = dataclasses.replace(stored, arrays=chunk.arrays)
+            self._chunks[index] = chunk
         return self._chunks[index]
 
     def _pieces(self) -> Iterator[tuple[Chunk, slice]]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from seisdask.engine.runs import Job, Runs
 from seisdask.models.batch import Output, Responses, Status, numbered
+from seisdask.models.users_model import lacking
 
 Role = Literal["run", "label", "parameter", "demand", "history", "status"]
 Arrays = dict[str, np.ndarray]
@@ -92,6 +93,14 @@ class Layout:
         return {name: self.columns[key].output for name, key in self.keys("demand").items()}
 
     @property
+    def input_keys(self) -> list[str]:
+        return [key for key, c in self.columns.items() if c.role in ("run", "label", "parameter")]
+
+    @property
+    def shapes(self) -> dict[str, tuple[int, ...]]:
+        return {name: self.columns[key].shape for name, key in self.keys("demand").items()}
+
+    @property
     def bytes_a_run(self) -> int:
         columns = self.columns.values()
         return sum(int(np.prod(c.shape)) * np.dtype(c.dtype).itemsize for c in columns)
@@ -117,10 +126,10 @@ class Layout:
             if column.role in ("demand", "history") and column.name in found:
                 _copy_what_fits(found[column.name], arrays[key])
             if column.role == "demand":
-                lacking = np.isnan(arrays[key]).reshape(len(runs), -1).any(axis=1)
-                for run in np.flatnonzero(lacking & (arrays["status"] == Status.OK)):
+                is_nan = np.isnan(arrays[key]).any(axis=tuple(range(1, arrays[key].ndim)))
+                for run in np.flatnonzero(is_nan & (arrays["status"] == Status.OK)):
                     arrays["status"][run] = Status.FAILED
-                    messages[int(run)] = f"{column.name} is missing, or not of its usual length"
+                    messages[int(run)] = lacking(column.name)
         return arrays, messages
 
     def responses(self, arrays: Arrays, messages: dict[int, str] | None = None) -> Responses:

@@ -13,6 +13,7 @@ from seisdask.engine.layout import Layout
 from seisdask.engine.runs import Job, Plan, Runs
 from seisdask.errors import CampaignError
 from seisdask.models.batch import Responses, Status
+from seisdask.models.users_model import UsersModel
 
 BATCH_SECONDS = 1.0
 BATCH_BYTES = 16 * 2**20
@@ -31,18 +32,27 @@ class Pilot(NamedTuple):
 
 
 def timed_answer(job: Job, runs: Runs) -> tuple[Responses, float]:
+    """The time leaves out what only a worker's first batch pays for."""
+    len(job.records)
+    if isinstance(job.model, UsersModel):
+        job.model.start()
     start = time.perf_counter()
     return job.answer(runs), time.perf_counter() - start
 
 
 def try_here(job: Job, plan: Plan) -> Pilot:
     """For a built-in model. It also fills the kernel cache before any worker needs it."""
+    tried = []
     for start in _spread(len(plan)):
         first = plan.between(start, start + 1)
-        if (responses := job.answer(first)).demands:
+        tried.append(job.answer(first))
+        if tried[-1].status[0] != Status.FAILED:
             break
     else:
-        raise every_run_failed(responses.messages[0])
+        # The few runs of a search's first round say little about those to come.
+        if len(tried) == _MOST_TRIES or not tried[-1].demands:
+            raise every_run_failed(tried[0].messages[0], len(tried))
+    responses = tried[-1]
     layout = Layout.of(job, first, responses)
     size, seconds, count = job.model.least_batch, 0.0, 0
     for start in _spread(len(plan)):
@@ -72,7 +82,16 @@ def try_on_workers(job: Job, plan: Plan, cluster: Cluster) -> Pilot:
     best = min(known.values(), key=lambda responses: responses.status[0])
     if best.status[0] == Status.FAILED:
         raise every_run_failed(best.messages[0], len(known))
-    return Pilot(Layout.of(job, plan.between(0, 1), best), float(np.median(times)), known)
+    layout, seconds = Layout.of(job, plan.between(0, 1), best), float(np.median(times))
+    if seconds < _TIMING_SECONDS / 5:
+        # So quick that one run mostly timed the way to the solver's process and back.
+        block = plan.between(0, min(len(plan), _MOST_TRIES * 4))
+        if (fresh := np.setdiff1d(np.arange(len(block)), list(known))).size:
+            call = functools.partial(timed_answer, job.expecting(layout.shapes), block.of(fresh))
+            ((_, (responses, elapsed)),) = cluster.map([call])
+            known |= {int(run): responses.of(np.array([i])) for i, run in enumerate(fresh)}
+            seconds = elapsed / len(fresh)
+    return Pilot(layout, seconds, known)
 
 
 def every_run_failed(message: str, count: int | None = None) -> CampaignError:
@@ -85,7 +104,7 @@ def batch_size(job: Job, layout: Layout, seconds: float, runs: int, threads: int
     least = job.model.least_batch
     size = max(BATCH_SECONDS / max(seconds, 1e-9), runs / MOST_CHUNKS)
     size = min(size, runs / (4 * threads), BATCH_BYTES / layout.bytes_a_run)
-    return min(least * math.ceil(size / least), max(runs, 1))
+    return min(least * math.ceil(max(size, 1) / least), max(runs, 1))
 
 
 def _spread(size: int) -> Iterator[int]:

@@ -1,13 +1,14 @@
 """The runs that an analysis asks for."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
 
 from seisdask.models.base import Model
 from seisdask.models.batch import Batch, Responses
+from seisdask.models.users_model import Shapes, UsersModel
 from seisdask.records.record import Record
 
 
@@ -58,6 +59,12 @@ class Job:
     model: Model
     records: Sequence[Record]
     histories: tuple[str, ...] = ()
+
+    def expecting(self, shapes: Shapes) -> "Job":
+        """A user's model has no fixed demands, so it is told which the table has."""
+        if isinstance(self.model, UsersModel):
+            return replace(self, model=self.model.expecting(shapes))
+        return self
 
     def answer(self, runs: Runs) -> Responses:
         return self.model.answer(

@@ -4,19 +4,29 @@ import contextlib
 import functools
 import hashlib
 import importlib.metadata
-import json
 import platform
+import shutil
+import tempfile
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+import weakref
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import filelock
 import numpy as np
 import zarr
 
 from seisdask import __version__
+from seisdask.engine.locks import FolderLock, Lease
+from seisdask.engine.place import (
+    Place,
+    Url,
+    as_json,
+    file_system,
+    is_storage_error,
+    locate,
+    zarr_store,
+)
 from seisdask.errors import CampaignError, InputError
 from seisdask.records.record import Record
 from seisdask.schema import flatten, show
@@ -26,59 +36,6 @@ STORE_NAME = "results.zarr"
 INPUTS = "_inputs"
 """The group that holds the records. No analysis can have this name."""
 _PACKAGES = ("numpy", "scipy", "zarr", "dask", "distributed", "llvmlite")
-
-
-@dataclass(frozen=True)
-class Place:
-    """A group of a store."""
-
-    location: str
-    path: str = ""
-
-    def __truediv__(self, name: str) -> "Place":
-        return Place(self.location, f"{self.path}/{name}".lstrip("/"))
-
-    def open(self) -> zarr.Group:
-        try:
-            return zarr.open_group(self.location, mode="r+", path=self.path, use_consolidated=False)
-        except FileNotFoundError:
-            raise CampaignError(
-                f"{self.location} cannot be opened from {platform.node()}. Every worker must see "
-                "the output folder at that path: put it on a shared file system"
-            ) from None
-
-    def attributes(self) -> dict[str, Any]:
-        """Empty if there is no such group."""
-        try:
-            group = zarr.open_group(self.location, mode="r", path=self.path, use_consolidated=False)
-        except FileNotFoundError:
-            return {}
-        except json.JSONDecodeError:
-            raise InputError(
-                f"{self.location}/{self.path} has a damaged zarr.json. Restore it, or use --restart"
-            ) from None
-        return dict(group.attrs)
-
-    def create(self, **attributes: Any) -> zarr.Group:
-        """Make the group anew, without whatever it held."""
-        return zarr.create_group(
-            self.location, path=self.path, overwrite=True, attributes=as_json(attributes)
-        )
-
-    def update(self, **attributes: Any) -> None:
-        self.open().update_attributes(as_json(attributes))
-
-    def put(self, arrays: Mapping[str, np.ndarray], **attributes: Any) -> None:
-        """Replace the group with these arrays. Its attributes come last, and mark it whole."""
-        group = self.create()
-        for name, values in arrays.items():
-            dimensions = [f"{name}_{axis}" for axis in range(values.ndim)]
-            group.create_array(name, data=values, dimension_names=dimensions)
-        self.update(arrays=list(arrays), **attributes)
-
-    def get(self) -> dict[str, np.ndarray]:
-        group: Any = self.open()
-        return {name: group[name][...] for name in group.attrs["arrays"]}
 
 
 class StoredRecords(Sequence[Record]):
@@ -133,11 +90,29 @@ def _digest_of(records: Sequence[Record]) -> str:
 
 
 class Store:
-    """The `results.zarr` of an output folder."""
+    """The `results.zarr` of an output folder, which may be on S3."""
 
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder.resolve()
-        self.root = Place(str(self.folder / STORE_NAME))
+    def __init__(self, folder: str | Path) -> None:
+        self.out = locate(folder)
+        self.root = Place(str(self.out / STORE_NAME))
+        self.files = file_system(self.out)
+        self.lock = Lease(self.out) if isinstance(self.out, Url) else FolderLock(self.out)
+        self._staging: Path | None = None
+
+    @property
+    def folder(self) -> Path:
+        """Where the report is written. For a bucket, `publish` then sends it there."""
+        if isinstance(self.out, Path):
+            return self.out
+        if self._staging is None:
+            self._staging = Path(tempfile.mkdtemp(prefix="seisdask-"))
+            weakref.finalize(self, shutil.rmtree, self._staging, ignore_errors=True)
+        return self._staging
+
+    def publish(self) -> None:
+        for path in sorted(self._staging.rglob("*.*")) if self._staging else ():
+            name = path.relative_to(self.folder).as_posix()
+            self.files.put_file(str(path), str(self.out / name))
 
     def description(self) -> dict[str, Any]:
         """The root's attributes; empty if no study has been run here."""
@@ -150,54 +125,44 @@ class Store:
         return attributes if version and "study" in attributes else {}
 
     def existing(self) -> dict[str, Any]:
-        if description := self.description():
-            return description
+        try:
+            if description := self.description():
+                return description
+        except Exception as error:
+            if not is_storage_error(error):
+                raise
+            raise InputError(f"{self.out} cannot be read: {error}") from None
         raise InputError(
-            f"{self.folder} has no {STORE_NAME} from seisdask. Give the folder that `run` wrote"
+            f"{self.out} has no {STORE_NAME} from seisdask. Give the folder that `run` wrote"
         )
 
-    def _lock(self, timeout: float) -> filelock.BaseFileLock:
-        return filelock.FileLock(self.folder / ".lock", timeout=timeout)
-
-    @contextlib.contextmanager
-    def driving(self) -> Iterator[None]:
-        """Hold the store against a second driver. The system frees it if this one dies."""
-        lock = self._lock(timeout=0.3)
-        try:
-            self.folder.mkdir(parents=True, exist_ok=True)
-            lock.acquire()
-        except filelock.Timeout:
-            raise InputError(
-                f"Another seisdask is already running in {self.folder}. Wait for it, stop it, "
-                "or choose another --out"
-            ) from None
-        except OSError as error:
-            raise InputError(
-                f"{self.folder} cannot be written: {error.strerror}. Choose another --out"
-            ) from None
-        try:
-            yield
-        finally:
-            lock.release()
+    def driving(self) -> contextlib.AbstractContextManager[None]:
+        """Hold the store against a second driver."""
+        return self.lock.held()
 
     def is_driven(self) -> bool:
-        try:
-            with self._lock(timeout=0):
-                return False
-        except OSError as error:
-            return isinstance(error, filelock.Timeout)
+        return self.lock.is_held()
 
     def clear(self) -> None:
-        path = Path(self.root.location)
-        marker = path / "zarr.json"
-        is_ours = (path / INPUTS).is_dir() or (
-            marker.is_file() and b"seisdask" in marker.read_bytes()
-        )
-        if path.exists() and not is_ours and (path.is_file() or any(path.glob("[!.z]*"))):
+        location = self.root.location
+        if self.files.exists(location) and not self._is_ours():
             raise InputError(
-                f"{path} was not written by seisdask. Move it, or choose another --out"
+                f"{location} was not written by seisdask. Move it, or choose another --out"
             )
+        # An old report must not pass for that of the new runs.
+        for name in ("summary.json", "report.html") if self.files.exists(location) else ():
+            with contextlib.suppress(FileNotFoundError):
+                self.files.rm_file(str(self.out / name))
         self.root.create(format="seisdask", format_version=FORMAT_VERSION)
+
+    def _is_ours(self) -> bool:
+        location = self.root.location
+        if self.files.isfile(location):
+            return False
+        names = {path.rpartition("/")[2] for path in self.files.ls(location, detail=False)}
+        if "zarr.json" in names and b"seisdask" in self.files.cat_file(f"{location}/zarr.json"):
+            return True
+        return INPUTS in names or all(name.startswith((".", "zarr.")) for name in names)
 
     def describe(self, records: Sequence[Record], **description: Any) -> StoredRecords:
         """Keep what explains the runs. Returns the records in the form that tasks can carry."""
@@ -231,14 +196,7 @@ class Store:
         """Gather the metadata in the root, where xarray looks first."""
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            zarr.consolidate_metadata(self.root.location)
-
-
-def as_json(value: Any) -> Any:
-    """As it will read back from a store."""
-    return json.loads(
-        json.dumps(value, default=lambda o: o.tolist() if hasattr(o, "tolist") else str(o))
-    )
+            zarr.consolidate_metadata(zarr_store(self.root.location))
 
 
 def differences(stored: Mapping[str, Any], wanted: Mapping[str, Any]) -> list[str]:

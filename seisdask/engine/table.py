@@ -1,28 +1,49 @@
 """One analysis's runs in Zarr, written and checked a chunk at a time."""
 
+import contextlib
 import functools
 import uuid
 import zlib
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from zarr.codecs import BloscCodec, Crc32cCodec
 
 from seisdask.engine.layout import NOTES, Arrays, Column, Layout
-from seisdask.engine.store import Place
+from seisdask.engine.place import Place
 from seisdask.errors import CampaignError
 from seisdask.models.batch import Status
 
 # Zarr and its codecs report a damaged chunk with any of these.
-_DAMAGE = (ValueError, RuntimeError, IndexError, TypeError)
+DAMAGE = (ValueError, RuntimeError, IndexError, TypeError)
 
 
-class Chunk(NamedTuple):
+@dataclass
+class Chunk:
+    """Some of its rows may be pending."""
+
     arrays: Arrays
-    messages: dict[int, str]
+    messages: dict[int, str] = field(default_factory=dict)
     """By row within the chunk."""
+    checksum: int = 0
+    """Of what the store holds of it."""
+    has_stored_messages: bool = False
+
+    @property
+    def status(self) -> np.ndarray:
+        return self.arrays["status"]
+
+    def put(self, rows: np.ndarray, arrays: Arrays, messages: dict[int, str]) -> None:
+        for key, values in arrays.items():
+            self.arrays[key][rows] = values
+        for row in np.intersect1d(rows, list(self.messages)).tolist() if self.messages else ():
+            del self.messages[row]
+        self.messages.update({int(rows[run]): text for run, text in messages.items()})
+
+    def to_do(self, retry_failed: bool) -> np.ndarray:
+        return (self.status == Status.PENDING) | (retry_failed & (self.status == Status.FAILED))
 
 
 @dataclass(frozen=True)
@@ -50,9 +71,12 @@ class RunTable:
         attributes: Any = group.attrs
         self.address = Address(place, attributes["token"])
         self.layout = Layout.from_json(attributes["layout"])
-        self._arrays: dict[str, Any] = {key: group[key] for key in self.layout.columns}
-        self._messages: Any = group[f"{NOTES}/message"]
-        self._receipts: Any = group[f"{NOTES}/receipt"]
+        try:
+            self._arrays: dict[str, Any] = {key: group[key] for key in self.layout.columns}
+            self._messages: Any = group[f"{NOTES}/message"]
+            self._receipts: Any = group[f"{NOTES}/receipt"]
+        except (KeyError, ValueError):
+            raise place.damaged() from None
         self.chunk_size: int = self._arrays["status"].chunks[0]
 
     @classmethod
@@ -80,7 +104,7 @@ class RunTable:
         notes = group.require_group(NOTES)
         for name, dtype, shape, chunks, dimensions in (
             ("message", str, (size,), (chunk_size,), ["run"]),
-            ("receipt", "int64", (-(-size // chunk_size), 2), (1, 2), ["chunk", "rows_and_crc"]),
+            ("receipt", "int64", (-(-size // chunk_size), 2), (1, 2), ["chunk", "new_and_old"]),
         ):
             notes.create_array(
                 name,
@@ -106,37 +130,48 @@ class RunTable:
         return slice(chunk * self.chunk_size, min((chunk + 1) * self.chunk_size, len(self)))
 
     def resize(self, size: int) -> None:
-        self._receipts.resize((-(-size // self.chunk_size), 2))
-        for array in (self._messages, *self._arrays.values()):
-            array.resize((size, *array.shape[1:]))
+        # The status gives the length, and so grows last and shrinks first.
+        arrays = [self._receipts, self._messages, *self._arrays.values()]
+        for array in arrays if size > len(self) else reversed(arrays):
+            rows = -(-size // self.chunk_size) if array is self._receipts else size
+            if rows != array.shape[0]:
+                array.resize((rows, *array.shape[1:]))
 
     def write(self, index: int, chunk: Chunk) -> None:
-        """Writing the same chunk twice does no harm."""
+        """Writing the same chunk twice does no harm, nor does being cut off while adding to it.
+
+        Rows count once the status, which goes last, says so. The receipt goes first, and vouches
+        for the chunk both as it was and as it will be.
+        """
         rows = self.rows(index)
         count = rows.stop - rows.start
+        arrays = {key: values[:count] for key, values in chunk.arrays.items()}
+        checksum = self._checksum(arrays)
+        self._receipts[index] = checksum, chunk.checksum
         for key, array in self._arrays.items():
             if key != "status":
-                array[rows] = chunk.arrays[key][:count]
-        if chunk.messages:
-            self._messages[rows] = np.array(
-                [chunk.messages.get(i, "") for i in range(count)], object
-            )
-        self._receipts[index] = count, self._checksum(chunk.arrays, count)
-        self._arrays["status"][rows] = chunk.arrays["status"][:count]
+                array[rows] = arrays[key]
+        if chunk.messages or chunk.has_stored_messages:
+            texts = [chunk.messages.get(row, "") for row in range(count)]
+            self._messages[rows] = np.array(texts, object)
+        self._arrays["status"][rows] = arrays["status"]
+        chunk.checksum, chunk.has_stored_messages = checksum, bool(chunk.messages)
 
     def verified(self, index: int) -> Chunk | None:
-        """The chunk, unless it is pending, or any file of it is missing or damaged."""
-        try:
-            count, checksum = self._receipts[index]
-            if not count:
-                return None
-            start = index * self.chunk_size
-            arrays = self.read(slice(start, start + count))
-        except _DAMAGE:
-            return None
-        if self._checksum(arrays, count) != checksum:
-            return None
-        return Chunk(arrays, self.messages(start, arrays["status"]))
+        """The chunk, unless it is all pending, or any file of it is missing or damaged."""
+        rows = self.rows(index)
+        with contextlib.suppress(*DAMAGE):
+            if (vouched := self._receipts[index]).any():
+                arrays = self.read(rows)
+                if arrays["status"].any() and (checksum := self._checksum(arrays)) in vouched:
+                    messages = self.messages(rows.start, arrays["status"])
+                    return Chunk(arrays, messages, checksum, bool(messages))
+        return None
+
+    def current(self, index: int) -> Chunk:
+        """What can be kept of a chunk, with the rest pending."""
+        rows = self.rows(index)
+        return self.verified(index) or Chunk(self.layout.blank(rows.stop - rows.start))
 
     def read(self, rows: slice, keys: Iterable[str] | None = None) -> Arrays:
         return {key: self._arrays[key][rows] for key in keys or self._arrays}
@@ -146,25 +181,30 @@ class RunTable:
         rows = self.rows(index)
         try:
             return self._arrays["status"][rows]
-        except _DAMAGE:
+        except DAMAGE:
             return np.zeros(rows.stop - rows.start, np.uint8)
 
     def messages(self, start: int, status: np.ndarray) -> dict[int, str]:
         failed = np.flatnonzero(status == Status.FAILED).tolist()
         try:
             texts = self._messages[start : start + len(status)] if failed else []
-        except _DAMAGE:
+        except DAMAGE:
             texts = [""] * len(status)
         return {row: str(texts[row]) or "The message was lost" for row in failed}
 
-    def _checksum(self, arrays: Arrays, count: int) -> int:
+    def _checksum(self, arrays: Arrays) -> int:
+        """Of the inputs of the runs that ended, and the responses of those that did not fail."""
+        ended = arrays["status"] != Status.PENDING
+        answered = ended & (arrays["status"] != Status.FAILED)
         checksum = 0
-        for key in self._arrays:
-            values = arrays[key][:count]
-            if values.dtype.kind == "f":
+        inputs = self.layout.input_keys
+        for key in self.layout.columns:
+            kept = ended if key in inputs else answered
+            values = arrays[key] if kept.all() else arrays[key][kept]
+            if values.dtype.kind == "f" and (is_nan := np.isnan(values)).any():
                 # A chunk of nothing but NaN has no file, and reads back as NaN of one sign.
-                values = np.where(np.isnan(values), np.nan, values)
-            checksum = zlib.crc32(np.ascontiguousarray(values).data, checksum)
+                values = np.where(is_nan, np.nan, values)
+            checksum = zlib.crc32(np.ascontiguousarray(values).ravel().data, checksum)
         return checksum
 
 

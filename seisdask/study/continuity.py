@@ -2,45 +2,71 @@
 
 from typing import Any
 
-from seisdask.engine.layout import NOTES
-from seisdask.engine.store import Place, Store, differences
-from seisdask.engine.table import RunTable
+from seisdask.engine.cluster import Cluster
+from seisdask.engine.place import Place
+from seisdask.engine.store import Store, differences
 from seisdask.errors import InputError
 from seisdask.models.batch import Status
+from seisdask.models.users_model import CODE
+from seisdask.study.mending import confirm_fix
+from seisdask.study.status import tables_under
 from seisdask.study.study import Study
 
 _MOST_LISTED = 8
 
 
-def admit(study: Study, store: Store, restart: bool) -> None:
-    """Leave the store ready for the study, or refuse and leave it untouched."""
+def admit(
+    study: Study, store: Store, cluster: Cluster, restart: bool, retry_failed: bool
+) -> list[str]:
+    """Leave the store ready for the study, or refuse and leave it untouched.
+
+    Returns what the report must say of the fixes that the model has had.
+    """
     stored = {} if restart else store.description()
-    if not stored:
+    if not stored or not _has_responses(store.root):
         store.clear()
-        return
+        return []
     wanted = study.identity()
     changes = _record_changes(stored["identity"].pop("records"), wanted.pop("records"))
-    if changes := differences(stored["identity"], wanted) + changes:
-        if _has_responses(store.root):
-            raise _refusal(store, changes, "Undo the change, choose another --out")
-        store.clear()
+    changes = differences(stored["identity"], wanted) + changes
+    is_fix = study.problem.model.is_users_code and all(
+        change.startswith(f"model.{CODE}.") for change in changes
+    )
+    if changes and not (is_fix and retry_failed):
+        advice = "If that only mends runs that failed, add --retry-failed. If not, undo the change"
+        raise _refusal(
+            store, changes, f"{advice if is_fix else 'Undo the change'}, choose another --out"
+        )
+    unproductive = []
     for name, analysis in study.analyses.items():
         place = store.root / name
         if before := place.attributes().get("identity"):
-            changes = differences(before, analysis.identity(study.problem))
-            if changes and _has_responses(place):
-                lines = [f"analyses.{name}.{change}" for change in changes]
+            if not _has_responses(place):
+                unproductive.append(place)
+            elif found := differences(before, analysis.identity(study.problem)):
+                lines = [f"analyses.{name}.{change}" for change in found]
                 raise _refusal(store, lines, "Undo the change, give the analysis a new name")
+    fixes = list(stored.get("fixes", []))
+    if changes:
+        names = [change.partition(" was ")[0].removeprefix(f"model.{CODE}.") for change in changes]
+        fixes.append(
+            f"The model's code ({', '.join(names)}) was changed, and the runs that had failed were "
+            f"made again. The others were kept; {confirm_fix(study, store, cluster)} of them were "
+            "checked against the new code, and agreed."
+        )
+    # Their cause may have been mended outside the study, as by installing a package.
+    for place in unproductive:
+        place.create()
+    return fixes
 
 
 def _has_responses(place: Place) -> bool:
     """Failed runs alone are not worth protecting."""
-    if (table := RunTable.find(place)) is not None:
-        for index in table.chunks:
-            status = table.status(index)
-            if ((status == Status.OK) | (status == Status.COLLAPSED)).any():
-                return True
-    return any(_has_responses(place / name) for name in place.open().group_keys() if name != NOTES)
+    return any(
+        ((status == Status.OK) | (status == Status.COLLAPSED)).any()
+        for table in tables_under(place)
+        for status in map(table.status, table.chunks)
+    )
 
 
 def _record_changes(before: list[Any], after: list[Any]) -> list[str]:
@@ -60,6 +86,6 @@ def _refusal(store: Store, changes: list[str], advice: str) -> InputError:
         changes[_MOST_LISTED:] = [f"and {len(changes) - _MOST_LISTED} more"]
     listed = "".join(f"\n  {change}" for change in changes)
     return InputError(
-        f"The study has changed since the runs in {store.folder} were made:{listed}\n"
+        f"The study has changed since the runs in {store.out} were made:{listed}\n"
         f"{advice}, or add --restart to discard all those runs."
     )

@@ -1,12 +1,15 @@
 """What a study will cost, before it is run."""
 
+from pathlib import Path
 from typing import NamedTuple
 
+from seisdask.engine import capacity
 from seisdask.engine.pilot import try_here
 from seisdask.engine.runs import Job
 from seisdask.study.study import Study
 
-_GUESSED_BYTES = 100
+_INPUT_BYTES = 21  # record, intensity, scale and status
+_GUESSED_DEMANDS = 4
 
 
 class Estimate(NamedTuple):
@@ -20,10 +23,48 @@ class Estimate(NamedTuple):
 
 def estimate(study: Study, name: str) -> Estimate:
     outline, problem = study.outlines[name], study.problem
-    if outline.typical is None or problem.model.is_users_code:
-        return Estimate(outline.runs, outline.is_exact, None, outline.runs * _GUESSED_BYTES)
-    pilot = try_here(
-        Job(problem.model, problem.records, study.analyses[name].histories), outline.typical
+    runs, seconds = outline.runs, None
+    if (
+        outline.typical is not None
+        and not problem.model.is_users_code
+        and _fits_memory(study, name)
+    ):
+        job = Job(problem.model, problem.records, study.analyses[name].histories)
+        seconds = runs * try_here(job, outline.typical).seconds
+    return Estimate(runs, outline.is_exact, seconds, runs * _bytes_a_run(study, name))
+
+
+def require_room(study: Study, out: Path | None, workers: int) -> None:
+    """From the declarations alone, so at once. `out` is None for a bucket, which has no end."""
+    for name in study.analyses:
+        capacity.require_memory(
+            _batch_bytes(study, name) * min(workers, study.outlines[name].runs),
+            f"analyses.{name}, with the smallest batch on each of {workers} workers,",
+            "Keep fewer histories, or use fewer --workers",
+        )
+    # An adaptive analysis states the most that it may ask for, and usually stops far sooner.
+    needed = sum(
+        outline.runs * _bytes_a_run(study, name) / (1 if outline.is_exact else 100)
+        for name, outline in study.outlines.items()
     )
-    runs = outline.runs
-    return Estimate(runs, outline.is_exact, runs * pilot.seconds, runs * pilot.layout.bytes_a_run)
+    if out is not None:
+        capacity.require_disk(needed, out)
+
+
+def _bytes_a_run(study: Study, name: str) -> int:
+    problem, model = study.problem, study.problem.model
+    demands = sum(len(output.labels) or 1 for output in model.demands().values())
+    numbers = len(problem.variables.marginals) + (demands or _GUESSED_DEMANDS)
+    for history in study.analyses[name].histories:
+        entries = len(model.histories()[history].labels) or 1
+        numbers += entries * model.history_length(problem.records)
+    return _INPUT_BYTES + 8 * numbers
+
+
+def _batch_bytes(study: Study, name: str) -> int:
+    runs = min(study.problem.model.least_batch, study.outlines[name].runs)
+    return capacity.COPIES * runs * _bytes_a_run(study, name)
+
+
+def _fits_memory(study: Study, name: str) -> bool:
+    return _batch_bytes(study, name) < capacity.memory_bytes()

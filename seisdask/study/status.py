@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from seisdask.engine.layout import NOTES
-from seisdask.engine.store import Place, Store
-from seisdask.engine.table import RunTable
+from seisdask.engine.place import Place
+from seisdask.engine.store import INPUTS, Store
+from seisdask.engine.table import DAMAGE, RunTable
 from seisdask.engine.tally import Tally
 
 
@@ -25,36 +26,69 @@ class StudyStatus(NamedTuple):
     tables: list[TableStatus]
 
 
-def status_of(out: Path) -> StudyStatus:
+def status_of(out: str | Path) -> StudyStatus:
     store = Store(out)
-    stored = store.existing()
-    names = [record.name for record in store.records()]
+    stored, records = store.existing(), _record_names(store)
     tables = []
     for name in stored["study"]["analyses"]:
-        tables += list(_tables(store.root / name, names)) or [TableStatus(name, Tally(), True, {})]
+        found = [_status(table, records) for table in tables_under(store.root / name)]
+        tables += found or [TableStatus(name, Tally(), True, {})]
     return StudyStatus(stored["title"], store.is_driven(), stored["finished"], tables)
 
 
-def _tables(place: Place, records: list[str]) -> Iterator[TableStatus]:
-    if not (attributes := place.attributes()):
+def failed_runs(out: str | Path) -> Iterator[tuple[str, int, str, str]]:
+    """The table, number, inputs and message of each."""
+    store = Store(out)
+    stored, records = store.existing(), _record_names(store)
+    for name in stored["study"]["analyses"]:
+        for table in tables_under(store.root / name):
+            for index in table.chunks:
+                start = table.rows(index).start
+                messages = table.messages(start, table.status(index))
+                inputs = _inputs(table, index, list(messages), records)
+                for (row, message), text in zip(messages.items(), inputs, strict=True):
+                    yield table.address.place.path, start + row, text, message
+
+
+def tables_under(place: Place) -> Iterator[RunTable]:
+    """An analysis's table, and those of its parts."""
+    if not place.attributes():
         return
     if (table := RunTable.find(place)) is not None:
-        tally = Tally()
-        for index in table.chunks:
-            status, start = table.status(index), table.rows(index).start
-            tally.add(Tally.of(status, table.messages(start, status), start))
-        examples = {
-            f.first_run: _inputs(table, f.first_run, records) for f in tally.failures.values()
-        }
-        yield TableStatus(place.path, tally, attributes["adaptive"], examples)
+        yield table
     for name in sorted(set(place.open().group_keys()) - {NOTES}):
-        yield from _tables(place / name, records)
+        yield from tables_under(place / name)
 
 
-def _inputs(table: RunTable, run: int, records: list[str]) -> str:
-    keys = table.layout.keys("run", "parameter")
-    arrays = table.read(slice(run, run + 1), keys.values())
-    values = {name: f"{arrays[key][0]:.6g}" for name, key in keys.items()}
-    if (index := int(arrays[keys["record"]][0])) < len(records):
-        values["record"] = records[index]
-    return ", ".join(f"{name} = {value}" for name, value in values.items())
+def _record_names(store: Store) -> list[str]:
+    return [entry["name"] for entry in (store.root / INPUTS).attributes().get("records", [])]
+
+
+def _status(table: RunTable, records: list[str]) -> TableStatus:
+    tally, examples = Tally(), {}
+    for index in table.chunks:
+        status, start = table.status(index), table.rows(index).start
+        tally.add(Tally.of(status, table.messages(start, status), start))
+    for _, failure in tally.causes():
+        index, row = divmod(failure.first_run, table.chunk_size)
+        (examples[failure.first_run],) = _inputs(table, index, [row], records)
+    place = table.address.place
+    return TableStatus(place.path, tally, place.attributes()["adaptive"], examples)
+
+
+def _inputs(table: RunTable, index: int, rows: list[int], records: list[str]) -> list[str]:
+    keys = table.layout.keys("run") if records else {}
+    try:
+        arrays = table.read(table.rows(index), table.layout.input_keys) if rows else {}
+    except DAMAGE:
+        return ["its inputs are damaged"] * len(rows)
+    records = table.address.place.attributes()["records"] or records if rows else records
+    texts = []
+    for row in rows:
+        values = {name: f"{arrays[key][row]:.6g}" for name, key in keys.items()}
+        if keys and (record := arrays[keys["record"]][row]) < len(records):
+            values["record"] = records[record]
+        pairs = [(name, value) for name, value in values.items() if value != "nan"]
+        pairs += [(n, f"{arrays[k][row]:.6g}") for n, k in table.layout.keys("parameter").items()]
+        texts.append(", ".join(f"{name} = {value}" for name, value in pairs))
+    return texts

@@ -49,7 +49,7 @@ def test_each_run_is_called_once_and_ends_as_it_should(run, study, tmp_path):
     counts = results.summary["analyses"]["stripes"]["runs"]
     assert (counts["collapsed"], counts["failed"]) == ((expected == 2).sum(), (expected == 3).sum())
     (table,) = status_of(tmp_path / "out").tables
-    assert set(table.tally.failures) == {
+    assert {message for message, _ in table.tally.causes()} == {
         "RuntimeError: too stiff (model.py, line 10)",
         "peak is NaN or infinite",
     }

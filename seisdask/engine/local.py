@@ -1,0 +1,111 @@
+"""Workers on this machine, started and stopped as quickly as can be."""
+
+import atexit
+import contextlib
+import importlib.machinery
+import logging
+import multiprocessing
+import os
+import signal
+import sys
+from collections.abc import Iterator
+from typing import Any
+
+LOOPBACK = "127.0.0.1"
+_SETTINGS = {
+    "distributed.scheduler.worker-ttl": None,  # a laptop may sleep in mid-campaign
+    "distributed.admin.tick.limit": "24h",
+    "distributed.worker.profile.enabled": False,
+    # Dask's 64 kB has every large array mapped and zeroed anew.
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 2**28,
+    "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 2**25,
+}
+_ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
+# Ctrl-C reaches every process of the terminal, and is the driver's to handle.
+_IGNORE_CTRL_C = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\n"
+_log = logging.getLogger("seisdask")
+_method = "spawn"
+
+
+def import_ahead(modules: list[str]) -> None:
+    """Have another core import what workers need while the driver reads the study.
+
+    They are then forked from that process. It is for the command line only, since a program has
+    one fork server, and that keeps the environment with which it started.
+    """
+    global _method
+    if sys.platform != "linux":
+        return
+    from multiprocessing import forkserver
+
+    os.environ.update(_ONE_THREAD | dict(os.environ))
+    multiprocessing.set_forkserver_preload(["distributed", *modules])
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        forkserver.ensure_running()
+    except OSError:  # its socket's path, under TMPDIR, may be too long
+        return
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    _method = "forkserver"
+    # It would hold the command's output open until it had finished importing.
+    if pid := getattr(forkserver._forkserver, "_forkserver_pid", None):
+        atexit.register(_kill, pid)
+
+
+@contextlib.contextmanager
+def local_client(workers: int, dashboard: bool) -> Iterator[Any]:
+    import dask
+    from distributed import Client, LocalCluster
+
+    settings = _SETTINGS | {"distributed.worker.multiprocessing-method": _method}
+    with (
+        dask.config.set(settings),
+        _main_not_imported_by_workers(),
+        LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            host=LOOPBACK,
+            dashboard_address=f"{LOOPBACK}:0",
+            scheduler_kwargs={"dashboard": dashboard},
+            silence_logs=logging.CRITICAL,
+            memory_limit=0,
+            preload=[_IGNORE_CTRL_C],
+        ) as cluster,
+    ):
+        if dashboard:
+            _log.info("Dashboard: %s", cluster.dashboard_link)
+        try:
+            with Client(cluster, set_as_default=False) as client:
+                yield client
+        finally:
+            cluster.sync(_stop_at_once, list(cluster.workers.values()))
+
+
+async def _stop_at_once(nannies: list[Any]) -> None:
+    """Workers hold nothing that the store lacks, so none is left to finish its task or tidy up."""
+    import asyncio
+
+    closing = [asyncio.ensure_future(nanny.close()) for nanny in nannies]
+    await asyncio.sleep(0)  # a nanny that is closing does not replace its worker
+    for nanny in nannies:
+        if pid := nanny.pid:
+            _kill(pid)
+    await asyncio.gather(*closing, return_exceptions=True)
+
+
+def _kill(pid: int) -> None:
+    with contextlib.suppress(OSError):
+        os.kill(pid, getattr(signal, "SIGKILL", signal.SIGTERM))
+
+
+@contextlib.contextmanager
+def _main_not_imported_by_workers() -> Iterator[None]:
+    """A spawned process reruns the user's script, unless the script's spec is named __main__."""
+    main = sys.modules["__main__"]
+    original = getattr(main, "__spec__", None)
+    main.__spec__ = importlib.machinery.ModuleSpec("__main__", None)
+    try:
+        yield
+    finally:
+        main.__spec__ = original
