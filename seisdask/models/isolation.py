@@ -178,7 +178,7 @@ class _Process:
         import psutil
 
         # MPI launchers and licence wrappers put their children in process groups of their own.
-        family = []
+        family: list[psutil.Process] = []
         with contextlib.suppress(psutil.Error):
             family = psutil.Process(self._child.pid).children(True) if self.is_alive else []
         self._child.kill()
