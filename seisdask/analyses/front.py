@@ -10,7 +10,7 @@ import pandas as pd
 from seisdask.analyses.cost import cost_finding, cost_summary
 from seisdask.analyses.design_problem import Assessed, DesignProblem
 from seisdask.analyses.front_figures import front_figures
-from seisdask.analyses.genetic import Search, hypervolumes, knee
+from seisdask.analyses.genetic import Search, has_knee, hypervolumes, knee
 from seisdask.analyses.goals import Goal
 from seisdask.analyses.result import Result, Table, counted, with_unit
 from seisdask.analyses.verification import Simulation
@@ -109,6 +109,11 @@ class Front:
 
     def _warnings(self, volumes: np.ndarray) -> list[str]:
         warnings = []
+        if not has_knee(self.search.last.objectives):
+            warnings.append(
+                "The front has no knee, so the design of that name is the most even compromise "
+                "between its ends. Constraints that cut off useless ends make it a better choice."
+            )
         if volumes[-1] > 1.01 * volumes[: max(3 * len(volumes) // 4, 1)].max():
             warnings.append(
                 "The hypervolume still rose by over 1% in the last quarter of the search. Raise "

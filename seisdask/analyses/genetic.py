@@ -61,13 +61,17 @@ def normalised(objectives: np.ndarray, front: np.ndarray) -> np.ndarray:
     return (objectives - best) / np.where(extent > 0, extent, np.where(best, np.abs(best), 1))
 
 
+def has_knee(front: np.ndarray) -> bool:
+    """False for two objectives, if no design lies on the good side of the line through the ends."""
+    if front.shape[1] != 2 or len(front) <= 2:
+        return True
+    return bool(normalised(front, front).sum(axis=1).min() < 1 - 1e-9)
+
+
 def knee(front: np.ndarray) -> int:
-    """The design that lies furthest on the good side of the plane through the front's ends."""
+    """The least sum of scaled objectives; on a straight or concave front, the most even compromise."""
     shares = normalised(front, front)
-    total = shares.sum(axis=1)
-    if len(front) > 2 and total.min() > 1 - 1e-9:  # straight or concave: the most even compromise
-        return int(shares.max(axis=1).argmin())
-    return int(total.argmin())
+    return int((shares.sum(axis=1) if has_knee(front) else shares.max(axis=1)).argmin())
 
 
 def hypervolumes(fronts: list[np.ndarray]) -> np.ndarray:
