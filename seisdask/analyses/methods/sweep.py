@@ -1,6 +1,5 @@
 """Any analysis, repeated for each of a set of values of any keys."""
 
-import copy
 import dataclasses
 import hashlib
 import itertools
@@ -18,7 +17,7 @@ from seisdask.analyses.sweep_curves import Finished
 from seisdask.analyses.sweep_results import sweep_result
 from seisdask.analyses.variation import Variation, entries, listed_values
 from seisdask.engine.campaign import Campaign
-from seisdask.engine.store import Store, as_json
+from seisdask.engine.store import as_json
 from seisdask.errors import InputError
 from seisdask.models.base import Model
 from seisdask.models.batch import Output
@@ -134,7 +133,6 @@ class Sweep(Analysis):
             group = f"case-{hashlib.sha256(text.encode()).hexdigest()[:10]}"
             job = {"model": varied.model, "histories": analysis.histories}
             with campaign.part(group, identity, **job) as part:
-                _defer_consolidation(part)
                 result = analysis.run(varied, part)
             demands = demands | part.demands
             headings = {name: heading(name, unit or "1") for name, (_, unit) in numbers.items()}
@@ -151,18 +149,6 @@ class _Declared(Model):
 
     def demands(self) -> dict[str, Output]:
         return self.found
-
-
-class _UnconsolidatedStore(Store):
-    def consolidate(self) -> None:
-        """The study does it once, at its end."""
-
-
-def _defer_consolidation(part: Campaign) -> None:
-    """Each new table would gather the metadata of all before it, in quadratic time."""
-    store = copy.copy(part._setting.store)
-    store.__class__ = _UnconsolidatedStore
-    part._setting = dataclasses.replace(part._setting, store=store)
 
 
 def _blame(values: Mapping[str, Any], error: InputError) -> KeyProblem:
