@@ -21,8 +21,14 @@ _SETTINGS = {
     "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 2**25,
 }
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
+_WORKER_SET_UP = """
+import multiprocessing, os, signal
 # Ctrl-C reaches every process of the terminal, and is the driver's to handle.
-_IGNORE_CTRL_C = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\n"
+signal.signal(signal.SIGINT, signal.SIG_IGN)
+# Under any other method Blosc's lock has a name, and is reported as leaked when the worker is killed.
+if os.name == "posix":
+    multiprocessing.set_start_method("fork", force=True)
+"""
 _log = logging.getLogger("seisdask")
 _method = "spawn"
 
@@ -70,7 +76,7 @@ def local_client(workers: int, dashboard: bool) -> Iterator[Any]:
             scheduler_kwargs={"dashboard": dashboard},
             silence_logs=logging.CRITICAL,
             memory_limit=0,
-            preload=[_IGNORE_CTRL_C],
+            preload=[*dask.config.get("distributed.worker.preload"), _WORKER_SET_UP],
         ) as cluster,
     ):
         if dashboard:

@@ -35,7 +35,7 @@ def shake_opensees(
     its limit in `collapse`. A step that does not converge is tried with other algorithms and then
     in halves; if none of that helps, the run fails, and is not taken for a collapse.
 
-    Loads that are already there stay constant. The record's components act along `directions`.
+    Loads stay as the last analysis left them. The record's components act along `directions`.
     `metre` is its length in the model's unit, such as 39.37 for inches. `time_step` is the longest
     step, and `tolerance` bounds the norm of the displacement increment, in m.
     """

@@ -97,3 +97,11 @@ def test_rounds_of_a_users_function_keep_their_failures(opened):
         assert responses.status.tolist() == [Status.FAILED, Status.OK, Status.OK]
         assert responses.messages[0].startswith("ZeroDivisionError")
         np.testing.assert_allclose(responses.demands["peak_displacement"], [np.nan, 10, 2])
+
+
+def test_a_search_whose_every_run_failed_is_an_error(opened):
+    runs = Runs(np.zeros(3, int), np.ones(3), np.ones(3), {"period": np.array([0.4, 0.5, 0.6])})
+    with opened() as campaign:
+        campaign.ask(runs)
+    with pytest.raises(CampaignError, match=r"every run.* period"), opened() as campaign:
+        campaign.ask(Runs(runs.record, runs.scale, runs.intensity, {"period": -np.ones(3)}))

@@ -1,9 +1,16 @@
+import importlib
+import os
+import shutil
+
 import numpy as np
 import pytest
+import xarray
+import zarr
 
 import seisdask
+from seisdask.cli.status import show_status
 from seisdask.study.status import status_of
-from tests.support import small_study
+from tests.support import answer, model_of, motions, small_study
 
 SOURCE = """
 import numpy as np
@@ -98,3 +105,103 @@ def test_a_model_that_always_fails_stops_early_and_can_be_mended(run, study, tmp
 def test_mistakes_are_named(run, study, key, value, message):
     with pytest.raises(seisdask.InputError, match=message):
         run(seisdask.load_study(study, {key: value}))
+
+
+UNRULY = """
+import ctypes, os, sys, time
+hoard = []
+
+def respond(record, how):
+    if how == 1:
+        print("about to fall over")
+        ctypes.string_at(0)
+    if how == 2:
+        ctypes.PyDLL(None).sleep(600)  # in C, and holding the GIL
+    if how == 3:
+        os._exit(7)
+    if how == 4:
+        sys.exit("enough")
+    if how == 5:
+        hoard.append(b"x" * 600 * 2**20)
+    if how == 6:
+        hoard.extend(open(os.devnull) for _ in range(200))
+    time.sleep(0.03)
+    return {"process": [1, 2] if how == 7 else os.getpid()} | ({"more": 1} if how == 8 else {})
+"""
+
+
+@pytest.fixture
+def unruly(tmp_path):
+    (tmp_path / "unruly.py").write_text(UNRULY)
+
+    def answers(*hows, **keys):
+        model = model_of(type="python", function=f"{tmp_path}/unruly.py:respond", how=0, **keys)
+        return answer(model, motions(1), np.ones(len(hows)), how=hows)
+
+    return answers
+
+
+@pytest.mark.skipif(os.name != "posix", reason="it names signals")
+def test_a_bad_run_costs_that_run_alone(unruly):
+    responses = unruly(0, 1, 0, 2, 0, 3, 4, 7, 8, time_limit="1 s")
+    assert responses.status.tolist() == [1, 3, 1, 3, 1, 3, 3, 3, 1]
+    assert list(responses.messages.values()) == [
+        "The solver's process was killed by SIGSEGV\nLast output: about to fall over",
+        "The run was stopped at model.time_limit, 1 s",
+        "The solver's process ended with exit code 7",
+        "SystemExit: enough (unruly.py, line 14)",
+        "process is missing, or not of its usual length",
+    ]
+
+
+def test_a_process_that_leaks_is_replaced(unruly):
+    responses = unruly(0, 5, 0, 6, 0, 0)
+    assert (responses.status == 1).all()
+    assert (np.diff(responses.demands["process"]) != 0).tolist() == [0, 1, 0, 1, 0]
+
+
+def test_failed_runs_are_retried_after_a_fix_that_changes_no_other(run, study, tmp_path, capsys):
+    before = run(study).runs("stripes").load()
+    show_status(tmp_path / "out", every_failure=True)
+    assert capsys.readouterr().out.count(", k = ") == (failed := int((before.status == 3).sum()))
+    mended = SOURCE.replace("k > 1.3", "k > 9").replace("k < 0.7", "k < 0")
+    (tmp_path / "model.py").write_text(mended.replace("* k,", "* k * 1.01,"))
+    with pytest.raises(seisdask.InputError, match="add --retry-failed"):
+        run(study)
+    with pytest.raises(seisdask.InputError, match=r"also changes runs .* peak was"):
+        run(study, retry_failed=True)
+    (tmp_path / "model.py").write_text(mended)
+    results = run(study, retry_failed=True)
+    counts = results["stripes"].summary["runs"]
+    assert (counts["failed"], counts["reused"]) == (0, 240 - failed)
+    assert sum("(model.py) was changed" in warning for warning in results.warnings) == 1
+    assert not any(zarr.open_array(tmp_path / "out/results.zarr/stripes/notes/message")[:])
+    xarray.testing.assert_equal(results.runs("stripes"), run(study, "fresh").runs("stripes"))
+
+
+def test_a_search_retries_its_failed_runs(run, study, tmp_path):
+    study["analyses"] = {"mc": {"method": "monte-carlo", "levels": [0.2], "samples": 20}}
+    failed = run(study)["mc"].summary["runs"]["failed"]
+    (tmp_path / "model.py").write_text(
+        SOURCE.replace("k > 1.3", "k > 9").replace("0.7 else", "0 else")
+    )
+    counts = run(study, retry_failed=True)["mc"].summary["runs"]
+    assert (failed > 0, counts["failed"], counts["reused"]) == (True, 0, 120 - failed)
+
+
+def test_a_function_brings_its_modules_and_files(run, tmp_path, monkeypatch):
+    """The workers started before this folder was on the path, and it is gone when they run."""
+    (folder := tmp_path / "project").mkdir()
+    (folder / "gain.txt").write_text("3")
+    (folder / "own_tools.py").write_text("def gain():\n    return float(open('gain.txt').read())")
+    (folder / "own_model.py").write_text(
+        "import own_tools\ndef respond(record):\n    return {'peak': own_tools.gain()}"
+    )
+    monkeypatch.syspath_prepend(folder)
+    monkeypatch.chdir(folder)
+    function = importlib.import_module("own_model").respond
+    model = {"type": "python", "function": function, "files": ["gain.txt"]}
+    study = seisdask.load_study(small_study(model=model, random={}, damage=None))
+    monkeypatch.chdir(tmp_path)
+    shutil.rmtree(folder)
+    assert (run(study).runs("stripes").peak == 3).all()
