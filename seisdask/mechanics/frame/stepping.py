@@ -69,8 +69,7 @@ def step(
         advance()
         for lane in np.flatnonzero(lanes[0] > 0).tolist():
             columns[seated.pop(lane)] = lanes[:kept, lane]
-            if not waiting:
-                lanes[:kept, lane] = blank
+            lanes[:kept, lane] = blank
 
 
 def tangents(assembly: Assembly, columns: np.ndarray) -> np.ndarray:
