@@ -48,3 +48,17 @@ def moment_frame(storeys=3, bays=4, **changes):
         },
         "hinges": {"hysteresis": "bilinear"},
     } | changes
+
+
+PIPELINE = {
+    "type": "buried-pipeline",
+    "diameter": 0.762,
+    "thickness": 0.0175,
+    "length": 1200.0,
+    "depth": 1.881,
+    "modulus": 210.7e9,
+    "yield_strength": 465.5e6,
+    "soil": {"kind": "dense-sand", "friction_angle": 35, "unit_weight": 18e3},
+    "elements": 48,
+    "end_element_length": 1.0,
+}

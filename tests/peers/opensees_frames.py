@@ -19,7 +19,11 @@ SOLVERS = [
     for system in ("ProfileSPD", "BandGeneral", "SparseGeneral", "UmfPack")
     for algorithm in ("Newton", "KrylovNewton", "NewtonLineSearch")
 ]
-_FALLBACKS = ("KrylovNewton", "NewtonLineSearch", "ModifiedNewton")
+_FALLBACKS = [
+    ("KrylovNewton",),
+    ("NewtonLineSearch", "-type", "Bisection"),
+    ("ModifiedNewton", "-initial"),
+]
 tags = itertools.count(1)
 
 
@@ -204,33 +208,83 @@ def moment_frame(model):
     return [row[0] for row in grid]
 
 
-def _solve_with(solver, allowed):
+def solve_with(solver, allowed):
     ops.wipeAnalysis()
     ops.constraints("Plain")
     ops.numberer("RCM")
     ops.system(solver[0])
-    ops.test("NormUnbalance", float(allowed), 25)
+    ops.test("NormUnbalance", float(allowed), 40)
     ops.algorithm(solver[1])
 
 
 def settle(modes=3):
     """Apply gravity, and return the periods."""
-    _solve_with(("BandGeneral", "Newton"), 1e-2)
+    solve_with(("BandGeneral", "Newton"), 1e-2)
     ops.integrator("LoadControl", 0.2)
     ops.analysis("Static")
     assert ops.analyze(5) == 0
     ops.loadConst("-time", 0.0)
-    return 2 * np.pi / np.sqrt(ops.eigen("-fullGenLapack", modes)) if modes else None
+    solver = ["-fullGenLapack"] if len(ops.getNodeTags()) < 150 else []
+    return 2 * np.pi / np.sqrt(ops.eigen(*solver, modes)) if modes else None
+
+
+def peak_drift(model, record, scale, solver=SOLVERS[3], substeps=1):
+    """Of a pier, bridge or moment frame, with Rayleigh factors from this program's own periods."""
+    count = len(record.components)
+    if model.type == "moment-frame":
+        nodes, dofs, weight = (
+            moment_frame(model),
+            [1],
+            np.sum(np.broadcast_to(model.floor_weights, len(model.storey_heights))),
+        )
+    elif model.type == "pier":
+        nodes, dofs, weight = [pier(model, count == 1)], [1, 2, 3][:count], model.axial_load
+    else:
+        nodes, dofs, weight = bridge(model), [2, 1, 3], GRAVITY * model.deck.mass * sum(model.spans)
+    periods = settle(2 if model.type == "pier" and count == 1 else 3)
+    low, high = 2 * np.pi / periods[[0, -1]]
+    gain = 1.1 if model.type == "moment-frame" else 1.0
+    rayleigh = 2 * model.damping / (low + high) * np.array([low * high, gain])
+    watched = [1] if dofs == [1] else [1, 2]
+    moves = shake(
+        record,
+        scale,
+        dofs,
+        rayleigh,
+        model.tolerance * weight,
+        nodes,
+        watched,
+        substeps,
+        solver,
+        model.hht_alpha,
+    )
+    if model.type == "moment-frame":
+        return (np.abs(np.diff(moves[..., 0])) / model.storey_heights).max()
+    heights = (
+        [model.height] if model.type == "pier" else [support.height for support in model.piers]
+    )
+    return (np.linalg.norm(moves, axis=-1) / heights).max()
 
 
 def _step_anyhow(algorithm, *step):
     for fallback in _FALLBACKS:
-        ops.algorithm(fallback)
+        ops.algorithm(*fallback)
         failed = ops.analyze(1, *step)
         ops.algorithm(algorithm)
         if not failed:
             return True
     return False
+
+
+def run_steps(steps, dt, algorithm):
+    """To the end in one call, but for the steps that need another algorithm. It closes the recorders."""
+    while (left := steps - round(ops.getTime() / dt)) and ops.analyze(left, dt):
+        if not _step_anyhow(algorithm, dt) and not all(
+            _step_anyhow(algorithm, dt / 8) for _ in range(8)
+        ):
+            ops.wipe()
+            raise ArithmeticError("OpenSees did not converge")
+    ops.wipe()
 
 
 def push(loads, control, dof, targets):
@@ -239,7 +293,7 @@ def push(loads, control, dof, targets):
     ops.pattern("Plain", series, series)
     for tag, forces in loads.items():
         ops.load(tag, *map(float, forces))
-    _solve_with(("BandGeneral", "Newton"), 1.0)
+    solve_with(("BandGeneral", "Newton"), 1.0)
     factors = []
     for increment in np.diff(targets, prepend=0):
         ops.integrator("DisplacementControl", control, dof, float(increment))
@@ -267,7 +321,7 @@ def shake(
         ]
         make(ops.pattern, "UniformExcitation", dof, "-accel", make(ops.timeSeries, "Path", *path))
     ops.rayleigh(float(rayleigh[0]), 0.0, float(rayleigh[1]), 0.0)
-    _solve_with(solver, allowed)
+    solve_with(solver, allowed)
     ops.integrator(*(("Newmark", 0.5, 0.25) if alpha == 1 else ("HHT_TP", alpha)))
     ops.analysis("Transient")
     before = np.array([[ops.nodeDisp(tag, dof) for dof in watched] for tag in nodes])
@@ -275,10 +329,6 @@ def shake(
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "moves.out"
         ops.recorder("Node", "-binary", str(path), "-node", *nodes, "-dof", *watched, "disp")
-        while (left := steps - round(ops.getTime() / dt)) and ops.analyze(left, dt):
-            if not _step_anyhow(solver[1], dt):
-                ops.wipe()
-                raise ArithmeticError("OpenSees did not converge")
-        ops.wipe()
+        run_steps(steps, dt, solver[1])
         moves = np.fromfile(path, [("moves", "f8", before.shape), ("newline", "u1")])["moves"]
     return moves - before

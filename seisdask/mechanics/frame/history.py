@@ -105,7 +105,7 @@ def shake(
     ground[shaking.first] = 0
     set_out(
         columns,
-        outcome=np.where(before == Outcome.FINISHED, 0, before),
+        outcome=np.where(before <= Outcome.FINISHED, 0, before),
         steps=samples * shaking.substeps,
         dt=shaking.dt / shaking.substeps,
         substeps=shaking.substeps,

@@ -188,7 +188,7 @@ class Structure:
 
     def truss(self, member: Member, area: Value, law: Any) -> int:
         """Its law is one of stress and strain."""
-        self._stiffen(member.stretch, member.stretch, law.stiffness * area / member.length)
+        self.stiffen(member.stretch, member.stretch, law.stiffness * area / member.length)
         strain = scaled(1 / member.length, member.stretch)
         return self._place(Spring(_input(area * member.length), True, True), law, [strain])
 
@@ -200,12 +200,12 @@ class Structure:
         p_delta: bool = False,
     ) -> None:
         """`rigidities` are EA, and EI along the depth and along the width; `torsion` is GJ."""
-        self._stiffen(member.stretch, member.stretch, rigidities[0] / member.length)
-        self._stiffen(member.twist, member.twist, torsion / member.length)
+        self.stiffen(member.stretch, member.stretch, rigidities[0] / member.length)
+        self.stiffen(member.twist, member.twist, torsion / member.length)
         for plane, rigidity in enumerate(rigidities[1:]):
             bends = member.bends(plane)
             for i, j in np.ndindex(2, 2):
-                self._stiffen(bends[i], bends[j], (4 if i == j else 2) * rigidity / member.length)
+                self.stiffen(bends[i], bends[j], (4 if i == j else 2) * rigidity / member.length)
         if p_delta and member.stretch and (sways := [sway for sway in member.sways if sway]):
             self._place(
                 Lean(_input(rigidities[0] / member.length**2)), (), [member.stretch, *sways]
@@ -236,7 +236,7 @@ class Structure:
         for slopes, rise in zip(member.slopes, member.depth_rise, strict=True):
             self.add_load(scaled(rise, difference(*slopes)), -per_length * member.length**2 / 12)
 
-    def _stiffen(self, first: Form, second: Form, stiffness: Value) -> None:
+    def stiffen(self, first: Form, second: Form, stiffness: Value) -> None:
         for a, share in scaled(stiffness, first).items():
             for b, coefficient in second.items():
                 if a <= b:

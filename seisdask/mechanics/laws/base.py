@@ -58,7 +58,7 @@ def follow(law: Law, strains: np.ndarray, probe: float = 0.0) -> tuple[np.ndarra
     """
     path = np.ascontiguousarray(strains, np.float64)
     results = workspace(path.size, 2, 2)
-    _path_kernel(law)(path=path, probe=np.array([probe]), points=path.size, results=results)
+    _path_kernel(law)(path=path, probe=np.array([probe], float), points=path.size, results=results)
     return results[:, 0, 0].copy(), results[:, 1, 0].copy()
 
 

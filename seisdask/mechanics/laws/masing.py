@@ -7,7 +7,7 @@ from typing import Any
 from seisdask.lanes import Value, clamp, where
 from seisdask.mechanics.laws.base import Response
 
-_PLASTIC_STRAINS = (0.002, 0.015, 0.045, 0.1, 0.2, 0.4, 0.8, 1.7, 4.0, 10.0, 30.0, 100.0)
+_PLASTIC_STRAINS = (0.002, 0.015, 0.045, 0.1, 0.2, 0.4, 0.8, 1.8, 4.2, 10.0, 26.0, 70.0)
 """In yield strains: where the Ramberg-Osgood curve is cut into chords."""
 
 

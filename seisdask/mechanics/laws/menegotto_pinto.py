@@ -52,6 +52,6 @@ class MenegottoPinto:
             direction=where(turns, sign(strain - state.strain), state.direction),
             start_strain=where(turns, state.strain, state.start_strain),
             start_stress=where(turns, state.stress, state.start_stress),
-            lowest=minimum(state.lowest, state.strain),
-            highest=maximum(state.highest, state.strain),
+            lowest=minimum(state.lowest, where(turns, state.strain, 0.0)),
+            highest=maximum(state.highest, where(turns, state.strain, 0.0)),
         )

@@ -30,6 +30,7 @@ class StrainLimits(NamedTuple):
     fracture_strain: Value
     core_reach: tuple[Value, Value] = (0.0, 0.0)
     crushing_strain: Value = np.inf
+    is_round: bool = True
 
 
 class ElasticSection(Spec):
@@ -179,7 +180,13 @@ class ConcreteShape(FibreShape):
         (cage, side), (core, across) = self._cage(), self._core()
         strains = (self.steel_strength / self.steel_modulus, self.fracture_strain)
         crushing = self.concretes()[1].crushing_strain
-        return StrainLimits((cage / 2, side / 2), *strains, (core / 2, across / 2), crushing)
+        return StrainLimits(
+            (cage / 2, side / 2),
+            *strains,
+            (core / 2, across / 2),
+            crushing,
+            isinstance(self, CircularSection),
+        )
 
     def hinge_length(self, shear_span: Value) -> Value:
         """Priestley et al. (1996)."""

@@ -1,0 +1,68 @@
+"""Pushovers of a model, and moment-curvature of a section, with the points at which they break."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from seisdask.mechanics.frame.fibres import SectionRecord
+from seisdask.mechanics.frame.pushover import Jack
+from seisdask.mechanics.frame.structure import Structure
+from seisdask.models.frames.base import FiniteElementModel
+from seisdask.models.frames.sections import FibreShape, StrainLimits
+
+EVENTS = ("first yield of the steel", "crushing of the core", "fracture of the steel")
+_STRAINS = [SectionRecord._fields.index(name) for name in ("strain", "curvature", "side_curvature")]
+
+
+def push_over(
+    model: FiniteElementModel, direction: str, drifts: Sequence[float], increment: float
+) -> dict[str, np.ndarray]:
+    """The curve; the displacement at each of the `EVENTS`, or NaN; and the Outcome."""
+    built = model.with_values({"collapse_drift": np.inf}).build()
+    pattern, control, height = built.pushes[direction]
+    jack = Jack(built.structure, pattern, control)
+    return _push(jack, built.limits, [height * drift for drift in drifts], height * increment)
+
+
+def bend(
+    shape: FibreShape, axial_load: float, curvatures: Sequence[float], increment: float
+) -> dict[str, np.ndarray]:
+    """As `push_over`, with curvature for displacement and moment for force. Compression is positive."""
+    structure, section = Structure(is_plane=True), shape.section(is_plane=True)
+    strains = [{"axial strain": 1.0}, {"curvature": 1.0}, {}]
+    for strain, rigidity in zip(strains, section.rigidities, strict=True):
+        structure.stiffen(strain, strain, rigidity)
+    structure.directions["axial strain"] = "z"
+    structure.add_load(strains[0], -axial_load)
+    limits = {structure.fibre_section(section, strains, 1.0): shape.strain_limits()}
+    return _push(Jack(structure, strains[1], strains[1]), limits, curvatures, increment)
+
+
+def _push(
+    jack: Jack, limits: dict[int, StrainLimits], targets: Sequence[float], increment: float
+) -> dict[str, np.ndarray]:
+    push = jack.push(
+        targets, increment, [jack.assembly.memory_rows[p] + row for p in limits for row in _STRAINS]
+    )
+    strains = push.columns.reshape(len(push.force), len(limits), len(_STRAINS))
+    ratios = np.zeros((len(EVENTS), len(push.force)))
+    for (axial, *bends), limit in zip(strains.transpose(1, 2, 0), limits.values(), strict=True):
+        steel, core = (
+            np.hypot(*spans) if limit.is_round else spans.sum(axis=0)
+            for spans in (
+                np.abs(bends) * np.c_[list(r)] for r in (limit.steel_reach, limit.core_reach)
+            )
+        )
+        own = [(abs(axial) + steel) / limit.yield_strain, (core - axial) / limit.crushing_strain]
+        ratios = np.maximum(ratios, [*own, (axial + steel) / limit.fracture_strain])
+    events = [_first_passage(ratio, push.displacement) for ratio in ratios]
+    curve = np.array([push.displacement, push.force])
+    return {"curve": curve, "events": np.array(events), "outcome": np.array([int(push.outcome)])}
+
+
+def _first_passage(ratio: np.ndarray, displacement: np.ndarray) -> float:
+    """The largest displacement so far, when the ratio first reaches 1."""
+    if not (ratio >= 1).any():
+        return np.nan
+    near = slice(max(int(np.argmax(ratio >= 1)) - 1, 0), int(np.argmax(ratio >= 1)) + 1)
+    return float(np.interp(1, ratio[near], np.maximum.accumulate(np.abs(displacement))[near]))

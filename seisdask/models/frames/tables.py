@@ -1,0 +1,93 @@
+"""The nodes, elements and drifts of a frame, as a study states them."""
+
+from typing import Annotated, Any, Literal, Self
+
+import pydantic
+
+from seisdask.schema import KeyProblem, Quantities, Quantity, Spec
+
+Freedom = Literal["x", "y", "z", "rx", "ry", "rz"]
+Name = Annotated[
+    str, pydantic.BeforeValidator(lambda name: str(name) if type(name) is int else name)
+]
+_FREEDOMS = pydantic.TypeAdapter(tuple[Freedom, ...])
+
+
+def _restraints(value: object) -> Any:
+    return value if isinstance(value, bool) else _FREEDOMS.validate_python(value)
+
+
+class Node(Spec):
+    at: Annotated[tuple[float, ...], Quantities("m")]
+    """[x, z] in a plane frame, [x, y, z] in space."""
+    fixed: Annotated[bool | tuple[Freedom, ...], pydantic.PlainValidator(_restraints)] = False
+    """true, or the directions that are held, such as ["x", "z"] for a pin."""
+    mass: Annotated[float, Quantity("kg", least=0)] = 0.0
+    """In every direction. It has no weight unless `load` gives it one."""
+    load: dict[Freedom, Annotated[float, Quantity(None)]] = pydantic.Field(default_factory=dict)
+    """Forces and moments that act before the shaking, such as { z = "-500 kN" }."""
+    tied_to: Name | None = None
+    """A node that this one moves with, in the directions `tied_in`."""
+    tied_in: tuple[Freedom, ...] = ()
+    """Such as ["x"] for a rigid floor of a plane frame."""
+
+    @pydantic.model_validator(mode="after")
+    def _check(self) -> Self:
+        if not isinstance(self.at, tuple) or len(self.at) not in (2, 3):
+            raise KeyProblem("at", "must be [x, z] or [x, y, z]")
+        if (self.tied_to is None) == bool(self.tied_in):
+            raise KeyProblem("", "needs both tied_to and tied_in, or neither")
+        if self.tied_in and (self.fixed is True or set(self.fixed or ()) & set(self.tied_in)):
+            raise KeyProblem("tied_in", "names a direction that is fixed; remove one of the two")
+        return self
+
+    def quantities(self) -> dict[str, tuple[float, Quantity]]:
+        """Members must point the same way in every run."""
+        return {k: v for k, v in super().quantities().items() if not k.startswith("at.") and v[0]}
+
+
+class Element(Spec):
+    """A beam-column has `section`; a truss, `law` and `area`; a zero-length spring, `springs`."""
+
+    nodes: tuple[Name, Name]
+    """Its start and its end."""
+    section: Name | None = None
+    """Of a beam-column. An elastic section gives an elastic one; any other, a fibre one."""
+    hinges: tuple[Name, Name] | None = None
+    """At its start and end: "rigid", "pin", or a law of moment and rotation."""
+    weight: Annotated[float, Quantity("N/m", least=0)] = 0.0
+    """A downward load along it, for each metre. It adds no mass."""
+    depth_along: tuple[float, float, float] | None = None
+    """In space, the direction of its section's depth; by default upward, or x for a column."""
+    plastic_hinge_length: Annotated[float, Quantity("m", above=0)] | None = None
+    """Of a fibre one; by default that of Priestley et al. (1996), or a tube's diameter."""
+    law: Name | None = None
+    """Of a truss, in stress and strain."""
+    area: Annotated[float, Quantity("m2", above=0)] | None = None
+    """Of a truss."""
+    springs: dict[Freedom, Name] = pydantic.Field(default_factory=dict)
+    """A law for each direction that a zero-length element resists, such as { x = "bearing" }."""
+
+    @pydantic.model_validator(mode="after")
+    def _check(self) -> Self:
+        kinds = {
+            "section": {"hinges", "weight", "depth_along", "plastic_hinge_length"},
+            "law": {"area"},
+            "springs": set(),
+        }
+        given = [key for key in kinds if getattr(self, key)]
+        if len(given) != 1:
+            raise KeyProblem("", "needs one of section (a beam-column), law (a truss) and springs")
+        for key in sorted(self.model_fields_set - {"nodes", given[0], *kinds[given[0]]}):
+            raise KeyProblem(key, f"does not belong to an element with {given[0]}; remove it")
+        if self.law and self.area is None:
+            raise KeyProblem("area", "is missing; a truss needs it")
+        return self
+
+    def quantities(self) -> dict[str, tuple[float, Quantity]]:
+        return {key: entry for key, entry in super().quantities().items() if entry[0]}
+
+
+class Drift(Spec):
+    nodes: tuple[Name, Name]
+    """The lower and the upper. The drift is their relative sway over their difference in height."""

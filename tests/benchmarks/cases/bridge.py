@@ -1,0 +1,21 @@
+"""A four-span bridge on three fibre piers, under two components."""
+
+from tests.benchmarks.frames import compare, short_records
+from tests.peers.opensees_frames import SOLVERS, peak_drift
+from tests.structures import BRIDGE
+from tests.support import model_of
+
+
+def run():
+    model = model_of(**BRIDGE, time_step=1)
+    return compare(
+        model,
+        "peak_drift",
+        "sections.column.steel_strength",
+        short_records(2, 2),
+        [0.3, 1.0],
+        16,
+        peak_drift,
+        SOLVERS,
+        40,
+    )

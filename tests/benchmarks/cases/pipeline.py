@@ -1,0 +1,31 @@
+"""The X65 pipe on a graded mesh under two components, and how the time grows with the elements."""
+
+import numpy as np
+
+from tests.benchmarks.frames import compare, short_records
+from tests.benchmarks.timing import best_of
+from tests.peers.opensees_pipeline import SOLVERS, peak_strain
+from tests.structures import PIPELINE
+from tests.support import answer, model_of
+
+
+def run():
+    records = short_records(2, 2)
+    figures = compare(
+        model_of(**PIPELINE),
+        "peak_strain",
+        "yield_strength",
+        records,
+        [0.25, 0.75],
+        16,
+        peak_strain,
+        SOLVERS,
+        40,
+    )
+    for elements in (125, 250, 500, 1000):
+        model = model_of(**PIPELINE | {"elements": elements, "end_element_length": None})
+        seconds, _ = best_of(
+            1 + (elements == 125), lambda model=model: answer(model, records[:1], np.ones(8))
+        )
+        figures[f"ms_a_run_and_element_at_{elements}"] = 1e3 * seconds / 8 / elements
+    return figures

@@ -1,0 +1,139 @@
+"""A buried pipeline with anchored, pinned ends in OpenSeesPy.
+
+It is solved from the ground's point of view: the soil stands still, the pipe feels the ground's
+acceleration, and stiff springs pull the anchors back. OpenSees is far slower with imposed motions.
+"""
+
+import itertools
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import openseespy.opensees as ops
+
+from seisdask import Record
+from seisdask.units import GRAVITY
+from tests.peers.opensees_frames import make, node, run_steps, solve_with, start
+
+SOLVERS = [
+    (system, method)
+    for system in ("BandGeneral", "ProfileSPD")
+    for method in ("Newton", "KrylovNewton")
+]
+ANCHOR = 1e13
+
+
+def steel_of(law):
+    strains = [*law.reaches, 1.0]
+    slopes = law.stiffness - np.cumsum([0, *law.drops])
+    points = np.c_[strains, np.cumsum(slopes * np.diff(strains, prepend=0))]
+    return make(ops.uniaxialMaterial, "MultiLinear", *points.ravel().tolist())
+
+
+def _soil(springs, reach):
+    def plastic(resistance):
+        numbers = (resistance.stiffness * reach, resistance.yield_displacement)
+        return make(ops.uniaxialMaterial, "ElasticPP", *map(float, numbers))
+
+    # An unequal spring, in series with an all but rigid slider.
+    up, down, rigid = springs.uplift, springs.bearing, 1e3 * springs.bearing.stiffness
+    spring = make(
+        ops.uniaxialMaterial,
+        "Elastic",
+        float(up.stiffness * reach),
+        0.0,
+        float(down.stiffness * reach),
+    )
+    slider = make(
+        ops.uniaxialMaterial,
+        "ElasticPP",
+        *map(float, (rigid * reach, up.force / rigid, -down.force / rigid)),
+    )
+    return (
+        plastic(springs.axial),
+        plastic(springs.lateral),
+        make(ops.uniaxialMaterial, "Series", spring, slider),
+    )
+
+
+def peak_strain(model, record, scale, solver=SOLVERS[0]):
+    start(3)
+    count, stations = len(record.components), model.stations()
+    springs, steel = model.soil.springs(model.diameter, model.depth), steel_of(model.steel())
+    held = [0, count < 2, count < 3, 1, count < 3, count < 2]
+    nodes = [node(x, 0, 0, fixed=list(map(int, held))) for x in stations]
+    dofs = range(1, count + 1)
+    for tag, x, reach in zip(
+        nodes[1:-1], stations[1:], np.convolve(np.diff(stations), [0.5, 0.5])[1:], strict=False
+    ):
+        ops.mass(tag, *[model.density * model.area * reach] * 3, 0.0, 0.0, 0.0)
+        ground = node(x, 0, 0, fixed=[1] * 6)
+        make(
+            ops.element,
+            "zeroLength",
+            ground,
+            tag,
+            "-mat",
+            *_soil(springs, reach)[:count],
+            "-dir",
+            *dofs,
+        )
+    rigid = make(ops.uniaxialMaterial, "Elastic", ANCHOR)
+    for end in (nodes[0], nodes[-1]):
+        make(
+            ops.element,
+            "zeroLength",
+            node(*ops.nodeCoord(end), fixed=[1] * 6),
+            end,
+            "-mat",
+            *[rigid] * count,
+            "-dir",
+            *dofs,
+        )
+    section = make(ops.section, "Fiber", "-GJ", 1e8)
+    for area, z, y in model.section(3).patches[0].fibres:
+        ops.fiber(*map(float, (y, z) if count == 3 else (z, y)), float(area), steel)
+    rule = [
+        make(ops.geomTransf, "Linear", 0.0, 0.0, 1.0),
+        make(ops.beamIntegration, "Legendre", section, 2),
+    ]
+    element = (
+        ("Truss", model.area, steel, "-doRayleigh", 1) if count == 1 else ("forceBeamColumn", *rule)
+    )
+    elements = [
+        make(ops.element, element[0], *pair, *element[1:]) for pair in itertools.pairwise(nodes)
+    ]
+
+    dt = model.time_step
+    time = np.arange(np.ceil(record.time[-1] / dt - 1e-9) + 2) * dt
+    for dof, series in zip(dofs, record.components, strict=True):
+        moves = scale * np.interp(time, record.time, Record(series, record.dt).displacement)
+        bends = np.diff(moves, 2, prepend=0, append=moves[-1]) / dt**2
+        paths = [
+            make(ops.timeSeries, "Path", "-dt", dt, "-values", *v.tolist()) for v in (bends, moves)
+        ]
+        make(ops.pattern, "UniformExcitation", dof, "-accel", paths[0])
+        make(ops.pattern, "Plain", paths[1])
+        for end in (nodes[0], nodes[-1]):
+            ops.load(end, *(-ANCHOR * np.eye(6)[dof - 1]).tolist())
+    ops.rayleigh(0.0, 0.0, float(model.stiffness_damping()), 0.0)
+    solve_with(solver, model.tolerance * GRAVITY * model.density * model.area * model.length)
+    ops.integrator("Newmark", 0.5, 0.25)
+    ops.analysis("Transient")
+    with tempfile.TemporaryDirectory() as folder:
+        # The peak lies near an anchor; recording less favours the peer.
+        near = [tag for tag, x in zip(elements, stations, strict=False) if x < 30]
+        responses = (
+            [("material", "strain")]
+            if count == 1
+            else [("section", str(i), "deformation") for i in (1, 2)]
+        )
+        paths = [Path(folder) / str(i) for i in range(len(responses))]
+        for path, response in zip(paths, responses, strict=True):
+            ops.recorder("Element", "-binary", str(path), "-ele", *near, *response)
+        run_steps(len(time) - 2, dt, solver[1])
+        layout = [("values", "f8", (len(near), 1 if count == 1 else 4)), ("newline", "u1")]
+        strains = np.concatenate([np.fromfile(path, layout)["values"] for path in paths])
+    return (
+        abs(strains[..., 0]) + model.diameter / 2 * np.linalg.norm(strains[..., 1:3], axis=-1)
+    ).max()
