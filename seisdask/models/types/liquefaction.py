@@ -1,0 +1,303 @@
+"""Whether saturated sand liquefies, from a peak acceleration and a magnitude."""
+
+from collections.abc import Iterator, Sequence
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
+
+import numpy as np
+import pydantic
+
+from seisdask.errors import InputError
+from seisdask.mechanics.soil import cyclic_strength, field_strength
+from seisdask.mechanics.soil.ground import Ground
+from seisdask.models.batch import Batch, Output, Responses, Status, numbered
+from seisdask.models.sand import Factor, SandSite
+from seisdask.models.site import MOST_LAYERS, Fault, by_entry
+from seisdask.records.record import Record
+from seisdask.schema import KeyProblem, Quantities, Quantity, Spec, show
+from seisdask.statistics.fields import simple_variance_function
+
+_Cov = Annotated[float, Quantity(least=0, most=3)]
+_SLICE = 0.5
+_INDEX_DEPTH = 20.0
+_VALUES_AT_ONCE = 2**15
+
+
+class Scatter(Spec):
+    """Coefficients of variation, for the methods "triggering" and "random-field"."""
+
+    peak_acceleration: _Cov = 0.6
+    """About its mean."""
+    blow_count: _Cov = 0.25
+    """The isotropic regression has a scatter of its own in place of this."""
+    unit_weight: _Cov = 0.01
+    """Of all layers together; not used by Boulanger and Idriss's procedure."""
+    water_table: _Cov = 0.2
+    """Of its depth; not used by Boulanger and Idriss's procedure."""
+    strength: _Cov | None = None
+    """Of the cyclic strength, in place of the procedure's own."""
+
+
+class Assessment(NamedTuple):
+    """Arrays of (run, depth). The stresses are uniform cyclic shear stresses."""
+
+    load: np.ndarray
+    resistance: np.ndarray
+    density: np.ndarray
+    covs: dict[str, Any]
+    """Of each factor that the procedure takes to be uncertain, by its name in the model."""
+
+    def stress_ratio(self, ground: Ground) -> np.ndarray:
+        return np.where(ground.can_liquefy, self.load / self.resistance, 0.0)
+
+
+class Liquefaction(SandSite):
+    """Each soil value is one for all layers, or a list from the surface down."""
+
+    least_batch: ClassVar[int] = 1024
+
+    procedure: Literal["kim-lee-cho", "boulanger-idriss"] = "kim-lee-cho"
+    """Strength from laboratory tests (1992), or from case histories and the SPT (2014)."""
+    depth: Annotated[Any, Quantities("m", above=0)] = None
+    """One depth to examine, or a list; by default the middle of each layer."""
+    peak_acceleration: Annotated[Any, Quantities("g", above=0, most=5)]
+    """Its mean at the surface, or a list with a value for each depth."""
+    magnitude: Annotated[float, Quantity(least=5, most=9)]
+    """It sets the number of cycles."""
+    cov: Scatter = Scatter.model_construct()
+    """Coefficients of variation of the inputs."""
+    plan_size: Annotated[Any, Quantities("m", above=0)] = None
+    """The sides of the site along x and y, or one value for a square, centred on x and y."""
+    horizontal_scale: Annotated[Any, Quantities("m", above=0)] = None
+    """The scale of fluctuation of relative density, or one each for x and y. With it,
+    "triggering" examines the average over the site."""
+    vertical_scale: Annotated[float, Quantity("m", above=0)] | None = None
+    """The same downward. With it, "triggering" examines the average over the layer."""
+    acceleration_factor: Factor = 1.0
+    """On the peak acceleration."""
+    reduction_factor: Factor = 1.0
+    """On the reduction of shear stress with depth."""
+    weight_factor: Factor = 1.0
+    """On the weight that shakes."""
+    stress_factor: Factor = 1.0
+    """On the confining stress in the resistance."""
+
+    @property
+    def uses_case_histories(self) -> bool:
+        return self.procedure == "boulanger-idriss"
+
+    @property
+    def greatest_depth(self) -> float:
+        return (field_strength if self.uses_case_histories else cyclic_strength).GREATEST_DEPTH
+
+    @property
+    def has_index(self) -> bool:
+        """The potential index needs a whole profile, and one acceleration for it."""
+        return self.thickness is not None and not isinstance(self.peak_acceleration, tuple)
+
+    @pydantic.model_validator(mode="after")
+    def _check(self) -> Self:
+        self._check_presence()
+        count = len(self.depth) if isinstance(self.depth, tuple) else 1
+        if not 1 <= count <= MOST_LAYERS:
+            raise KeyProblem("depth", f"has {count} values; give 1 to {MOST_LAYERS}")
+        depths, given = self.depths(), self.peak_acceleration
+        if isinstance(given, tuple) and len(given) != depths.size:
+            raise KeyProblem(
+                "peak_acceleration", f"has {len(given)} values; give one, or one for each depth"
+            )
+        if depths.max() > (bottom := self.boundaries()[0, -1]) + 1e-9:
+            raise KeyProblem(
+                "depth", f"is {show(self.depth)}; it must be within the layers, {bottom:g} m"
+            )
+        self.refuse_faults(self.ground(depths))
+        if self.has_index:
+            self.refuse_faults(self.ground(sum(self._slices(self._slice_counts())) / 2))
+        return self
+
+    def _check_presence(self) -> None:
+        if self.blow_count is None:
+            raise KeyProblem("blow_count", "is missing; add it")
+        if self.depth is None and self.thickness is None:
+            raise KeyProblem("depth", "is missing; give it, or the thickness of each layer")
+        if not self.uses_case_histories:
+            self.require_sand()
+        elif self.is_anisotropic or self.conventions == "paper":
+            raise KeyProblem(
+                "procedure",
+                'is "boulanger-idriss", which is for the free field; remove footings, state and '
+                "conventions",
+            )
+        for key in ("plan_size", "horizontal_scale"):
+            if isinstance(value := getattr(self, key), tuple) and len(value) != 2:
+                raise KeyProblem(key, f"has {len(value)} values; give one, or two for x and y")
+        if self.horizontal_scale is not None and self.plan_size is None:
+            raise KeyProblem("plan_size", "is missing; horizontal_scale needs it")
+        if self.vertical_scale is not None and self.thickness is None:
+            raise KeyProblem("thickness", "is missing; vertical_scale needs it")
+
+    def check(self, records: Sequence[Record]) -> None:
+        if records:
+            raise InputError(
+                'records is given, but a model of type "liquefaction" takes none. Remove it, or '
+                'use type = "soil-column"'
+            )
+
+    def depths(self) -> np.ndarray:
+        if self.depth is not None:
+            return by_entry(self.depth)
+        boundaries = self.boundaries()
+        return (boundaries[:, 1:] + boundaries[:, :-1]) / 2
+
+    def faults(self, ground: Ground) -> Iterator[Fault]:
+        yield from super().faults(ground)
+        yield Fault(
+            ground.can_liquefy & (ground.depth > self.greatest_depth + 1e-9),
+            "depth" if self.depth is not None else "thickness",
+            f"is beyond the stress reduction's range; examine no depth below {self.greatest_depth:g} m",
+        )
+        if not self.uses_case_histories:
+            yield from self.sand_faults(ground, ground.can_liquefy)
+
+    def assess(self, ground: Ground) -> Assessment:
+        """The factors may also be arrays of (run, depth)."""
+        by_procedure = self._from_case_histories if self.uses_case_histories else self._from_tests
+        with np.errstate(all="ignore"):
+            found = by_procedure(ground, _factor(self.density_factor))
+        load = found.load * by_entry(self.peak_acceleration) * _factor(self.acceleration_factor)
+        load = load * _factor(self.reduction_factor) * _factor(self.weight_factor)
+        resistance = found.resistance * _factor(self.strength_factor) * _factor(self.stress_factor)
+        covs = found.covs | {"acceleration_factor": self.cov.peak_acceleration}
+        if self.cov.strength is not None:
+            covs["strength_factor"] = self.cov.strength
+        return Assessment(load, resistance, found.density, covs)
+
+    def _from_tests(self, ground: Ground, density_factor: np.ndarray) -> Assessment:
+        weight_std = by_entry(self.cov.unit_weight) * ground.total_stress
+        head_std = by_entry(self.cov.water_table * self.water_table * self.water_unit_weight)
+        stress_std = np.hypot(weight_std, head_std)
+        density = self.density(ground, by_entry(self.cov.blow_count), stress_std)
+        cycles = cyclic_strength.equivalent_cycles(by_entry(self.magnitude))
+        strength = self.strength_curve(ground, self.magnitude).strength(cycles)
+        confinement, own = self.confinement(ground)
+        reduction = cyclic_strength.stress_reduction(ground.depth)
+        weight = ground.total_stress + ground.added_vertical
+        return Assessment(
+            load=by_entry(self.stress_level) * weight * reduction.mean,
+            resistance=strength.mean * confinement * density.mean * density_factor,
+            density=density.mean * density_factor,
+            covs={
+                "strength_factor": strength.cov,
+                "stress_factor": stress_std / ground.effective_stress * own / confinement,
+                "density_factor": density.cov,
+                "reduction_factor": reduction.cov,
+                "weight_factor": weight_std / weight,
+            },
+        )
+
+    def _from_case_histories(self, ground: Ground, density_factor: np.ndarray) -> Assessment:
+        stress, magnitude = ground.effective_stress, by_entry(self.magnitude)
+        count = self.clean_sand_count(ground, density_factor)
+        reduction = field_strength.stress_reduction(ground.depth, magnitude)
+        return Assessment(
+            load=field_strength.STRESS_LEVEL * ground.total_stress * reduction,
+            resistance=field_strength.strength_ratio(count, stress, magnitude) * stress,
+            density=field_strength.relative_density(count),
+            covs={
+                "strength_factor": np.sqrt(np.expm1(field_strength.DISPERSION**2)),
+                # The factor is the root of a lognormal one on the blow count.
+                "density_factor": np.sqrt((1 + self.cov.blow_count**2) ** 0.25 - 1),
+            },
+        )
+
+    def clean_sand_count(self, ground: Ground, density_factor: Any = 1.0) -> np.ndarray:
+        count = ground.blow_count * density_factor**2
+        return field_strength.clean_sand_count(count, ground.effective_stress, ground.fines)
+
+    def variance_reduction(self, depth: np.ndarray) -> np.ndarray:
+        """Vanmarcke's, on the variance of density averaged over the site and the layer."""
+        reduction = np.ones(depth.shape)
+        if self.horizontal_scale is not None:
+            sides, scales = by_entry(self.plan_size, 2), by_entry(self.horizontal_scale, 2)
+            reduction *= simple_variance_function(sides, scales).prod()
+        if self.vertical_scale is not None:
+            thickness = self.by_layer("thickness")[0, self.layer_at(depth)]
+            reduction *= simple_variance_function(thickness, by_entry(self.vertical_scale))
+        return reduction
+
+    def _slice_counts(self) -> np.ndarray:
+        return np.ceil(np.diff(np.minimum(self.boundaries()[0], _INDEX_DEPTH)) / _SLICE).astype(int)
+
+    def _slices(self, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Tops and bottoms of the saturated ground that the potential index covers."""
+        edges = np.maximum(self.boundaries(), by_entry(self.water_table))
+        edges = np.minimum(edges, min(_INDEX_DEPTH, self.greatest_depth))
+        layer = np.repeat(np.arange(len(counts)), counts)
+        height = np.diff(edges, axis=1).take(layer, axis=1) / counts[layer]
+        top = edges.take(layer, axis=1) + height * np.concatenate([np.arange(n) for n in counts])
+        return top, top + height
+
+    def demands(self) -> dict[str, Output]:
+        count = self.depths().shape[1]
+        along: Any = ("point", numbered(count)) if count > 1 else ()
+        demands = {
+            "stress_ratio": Output("1", "Load over resistance: 1 or more liquefies", *along),
+            "cyclic_stress": Output("Pa", "The load, a uniform shear stress", *along),
+            "resistance": Output("Pa", "The uniform shear stress that liquefies", *along),
+            "relative_density": Output("1", "From the blow count", *along),
+        }
+        index = {"potential_index": Output("1", "Iwasaki's liquefaction potential index")}
+        return demands | (index if self.has_index else {})
+
+    def respond(self, batch: Batch) -> Responses:
+        counts = self._slice_counts() if self.has_index else np.zeros(1, int)
+        size = max(1, _VALUES_AT_ONCE // (self.depths().shape[1] + counts.sum()))
+        pieces = np.split(np.arange(len(batch)), range(size, len(batch), size))
+        return Responses.merged(
+            len(batch),
+            [
+                (runs, self.with_values(batch.of(runs).parameters)._answer(len(runs), counts))
+                for runs in pieces
+            ],
+        )
+
+    def _answer(self, runs: int, slice_counts: np.ndarray) -> Responses:
+        ground = self.ground(self.depths())
+        found, messages = self.assess(ground), self.failures(ground, runs)
+        resistance, density = (
+            np.where(ground.can_liquefy, values, 0.0)
+            for values in (found.resistance, found.density)
+        )
+        points = ground.depth.shape[1]
+        demands = {
+            name: np.broadcast_to(values, (runs, points))[:, 0 if points == 1 else slice(None)]
+            for name, values in {
+                "stress_ratio": found.stress_ratio(ground),
+                "cyclic_stress": found.load,
+                "resistance": resistance,
+                "relative_density": density,
+            }.items()
+        }
+        if self.has_index:
+            top, bottom = self._slices(slice_counts)
+            slices = self.ground((top + bottom) / 2)
+            ratio = self.assess(slices).stress_ratio(slices)
+            index = field_strength.potential_index(ratio, top, bottom)
+            demands["potential_index"] = np.broadcast_to(index, runs)
+            messages = self.failures(slices, runs) | messages
+        status = np.full(runs, Status.OK, np.uint8)
+        status[list(messages)] = Status.FAILED
+        return Responses(status, demands, {}, messages)
+
+    def assumptions(self) -> list[str]:
+        sentences = [f"The ground is level, with the water table at {self.water_table:.3g} m."]
+        if not self.uses_case_histories:
+            return sentences + self.sand_assumptions()
+        return [
+            *sentences,
+            "The resistance is the design curve of Boulanger and Idriss (2014), at which about 16% "
+            "of sites liquefy. The blow counts are N60, already corrected for the equipment.",
+        ]
+
+
+def _factor(value: Any) -> np.ndarray:
+    return value if np.ndim(value) == 2 else by_entry(value)
