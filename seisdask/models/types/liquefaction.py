@@ -11,30 +11,15 @@ from seisdask.mechanics.soil import cyclic_strength, field_strength
 from seisdask.mechanics.soil.ground import Ground
 from seisdask.models.batch import Batch, Output, Responses, Status, numbered
 from seisdask.models.sand import Factor, SandSite
+from seisdask.models.scatter import Lognormal, Scatter
 from seisdask.models.site import MOST_LAYERS, Fault, by_entry
 from seisdask.records.record import Record
-from seisdask.schema import KeyProblem, Quantities, Quantity, Spec, show
+from seisdask.schema import KeyProblem, Quantities, Quantity, show
 from seisdask.statistics.fields import simple_variance_function
 
-_Cov = Annotated[float, Quantity(least=0, most=3)]
 _SLICE = 0.5
 _INDEX_DEPTH = 20.0
 _VALUES_AT_ONCE = 2**15
-
-
-class Scatter(Spec):
-    """Coefficients of variation, for the methods "triggering" and "random-field"."""
-
-    peak_acceleration: _Cov = 0.6
-    """About its mean."""
-    blow_count: _Cov = 0.25
-    """The isotropic regression has a scatter of its own in place of this."""
-    unit_weight: _Cov = 0.01
-    """Of all layers together; not used by Boulanger and Idriss's procedure."""
-    water_table: _Cov = 0.2
-    """Of its depth; not used by Boulanger and Idriss's procedure."""
-    strength: _Cov | None = None
-    """Of the cyclic strength, in place of the procedure's own."""
 
 
 class Assessment(NamedTuple):
@@ -68,10 +53,9 @@ class Liquefaction(SandSite):
     plan_size: Annotated[Any, Quantities("m", above=0)] = None
     """The sides of the site along x and y, or one value for a square, centred on x and y."""
     horizontal_scale: Annotated[Any, Quantities("m", above=0)] = None
-    """The scale of fluctuation of relative density, or one each for x and y. With it,
-    "triggering" examines the average over the site."""
+    """The scale of fluctuation of relative density, or one each for x and y."""
     vertical_scale: Annotated[float, Quantity("m", above=0)] | None = None
-    """The same downward. With it, "triggering" examines the average over the layer."""
+    """The same downward; without it, density does not fluctuate with depth."""
     acceleration_factor: Factor = 1.0
     """On the peak acceleration."""
     reduction_factor: Factor = 1.0
@@ -209,9 +193,42 @@ class Liquefaction(SandSite):
             },
         )
 
+    def factors(
+        self, ground: Ground, variance_reduction: Any = 1.0, keeps_covs: bool = False
+    ) -> dict[str, Lognormal]:
+        """What multiplies each factor's stated value. `keeps_covs` overrides the conventions."""
+        covs = self.assess(ground).covs
+        covs["density_factor"] = covs["density_factor"] * np.sqrt(variance_reduction)
+        is_exact = keeps_covs or self.conventions != "paper"
+        factors = {name: Lognormal.with_unit_mean(cov, is_exact) for name, cov in covs.items()}
+        if self.uses_case_histories:
+            # The design curve is below the median, and it is the blow count that keeps its mean.
+            strength, density = factors["strength_factor"], factors["density_factor"]
+            factors["strength_factor"] = strength._replace(log_median=field_strength.DISPERSION)
+            factors["density_factor"] = density._replace(log_median=2 * density.log_median)
+        return factors
+
     def clean_sand_count(self, ground: Ground, density_factor: Any = 1.0) -> np.ndarray:
         count = ground.blow_count * density_factor**2
         return field_strength.clean_sand_count(count, ground.effective_stress, ground.fines)
+
+    def cautions(self, ground: Ground) -> list[str]:
+        """Where the procedure is used beyond its data, though not beyond its equations."""
+        if not self.uses_case_histories:
+            return []
+        deepest, densest = field_strength.RECOMMENDED_DEPTH, field_strength.DENSEST
+        stretched = {
+            f"model.depth is over {deepest:g} m, and a site response is advised": ground.depth
+            > deepest,
+            f"model.blow_count gives an (N1)60cs beyond the case histories, held at {densest:g}": (
+                self.clean_sand_count(ground) > densest
+            ),
+        }
+        return [
+            f"At {', '.join(f'{depth:.3g}' for depth in ground.depth[where][:8])} m, {text}."
+            for text, outside in stretched.items()
+            if (where := outside & ground.can_liquefy).any()
+        ]
 
     def variance_reduction(self, depth: np.ndarray) -> np.ndarray:
         """Vanmarcke's, on the variance of density averaged over the site and the layer."""
@@ -240,7 +257,7 @@ class Liquefaction(SandSite):
         count = self.depths().shape[1]
         along: Any = ("point", numbered(count)) if count > 1 else ()
         demands = {
-            "stress_ratio": Output("1", "Load over resistance: 1 or more liquefies", *along),
+            "stress_ratio": Output("1", "Load over resistance; 0 if it cannot liquefy", *along),
             "cyclic_stress": Output("Pa", "The load, a uniform shear stress", *along),
             "resistance": Output("Pa", "The uniform shear stress that liquefies", *along),
             "relative_density": Output("1", "From the blow count", *along),
@@ -263,20 +280,16 @@ class Liquefaction(SandSite):
     def _answer(self, runs: int, slice_counts: np.ndarray) -> Responses:
         ground = self.ground(self.depths())
         found, messages = self.assess(ground), self.failures(ground, runs)
-        resistance, density = (
-            np.where(ground.can_liquefy, values, 0.0)
-            for values in (found.resistance, found.density)
-        )
-        points = ground.depth.shape[1]
-        demands = {
-            name: np.broadcast_to(values, (runs, points))[:, 0 if points == 1 else slice(None)]
-            for name, values in {
-                "stress_ratio": found.stress_ratio(ground),
-                "cyclic_stress": found.load,
-                "resistance": resistance,
-                "relative_density": density,
-            }.items()
+        outputs = {
+            "stress_ratio": found.stress_ratio(ground),
+            "cyclic_stress": np.where(ground.can_liquefy, found.load, 0.0),
+            # Positive, so that resistance minus load is safe where nothing can liquefy.
+            "resistance": np.where(ground.can_liquefy, found.resistance, ground.effective_stress),
+            "relative_density": np.where(ground.can_liquefy, found.density, 0.0),
         }
+        shape = runs, ground.depth.shape[1]
+        entries = 0 if shape[1] == 1 else slice(None)
+        demands = {name: np.broadcast_to(v, shape)[:, entries] for name, v in outputs.items()}
         if self.has_index:
             top, bottom = self._slices(slice_counts)
             slices = self.ground((top + bottom) / 2)
