@@ -17,8 +17,11 @@ _ON_A_BOUNDARY = 1e-9
 
 def by_entry(value: Value, count: int = 1) -> np.ndarray:
     """One value or a tuple of them, each perhaps sampled, as (run, entry)."""
-    entries = value if isinstance(value, tuple) else (value,) * count
-    return np.stack(np.broadcast_arrays(*map(np.atleast_1d, entries)), axis=1)
+    if not isinstance(value, tuple):
+        return np.asarray(value).reshape(-1, 1).repeat(count, axis=1)
+    if not any(isinstance(entry, np.ndarray) for entry in value):
+        return np.array([value])
+    return np.stack(np.broadcast_arrays(*map(np.atleast_1d, value)), axis=1)
 
 
 class Fault(NamedTuple):
@@ -139,7 +142,8 @@ class Site(Model):
 
     def boundaries(self) -> np.ndarray:
         """The depths of the layers' tops, and of the last one's bottom, as (run, boundary)."""
-        bottoms = np.cumsum(np.nan_to_num(self.by_layer("thickness"), nan=np.inf), axis=1)
+        thickness = np.inf if self.thickness is None else self.thickness
+        bottoms = np.cumsum(by_entry(thickness, self.layer_count), axis=1)
         return np.column_stack([np.zeros(len(bottoms)), bottoms])
 
     def layer_at(self, depth: np.ndarray) -> np.ndarray:
@@ -148,6 +152,15 @@ class Site(Model):
 
     def ground(self, depth: np.ndarray) -> Ground:
         """At depths given as (run, depth)."""
+        ground = self.free_field(depth)
+        if not self.is_loaded:
+            return ground
+        place = by_entry(self.x), by_entry(self.y), depth, by_entry(self.poisson_ratio)
+        added: Any = sum(footing.stresses(*place) for footing in self.footings)
+        return ground._replace(added_vertical=added[0], added_horizontal=added[1])
+
+    def free_field(self, depth: np.ndarray) -> Ground:
+        """Without the footings, which take long and decide no fault."""
         layer, weights = self.layer_at(depth), self.by_layer("unit_weight")
 
         def at_depth(values: np.ndarray) -> np.ndarray:
@@ -158,16 +171,12 @@ class Site(Model):
         on_top = np.column_stack([np.zeros(len(loads)), loads])
         total = at_depth(on_top) + at_depth(weights) * (depth - at_depth(tops))
         submerged = depth - by_entry(self.water_table)
-        plan = by_entry(self.x), by_entry(self.y)
-        added = np.zeros((2, 1, 1))
-        for footing in self.footings if self.is_loaded else ():
-            added = added + footing.stresses(*plan, depth, by_entry(self.poisson_ratio))
         return Ground(
             depth=depth,
             total_stress=total,
             effective_stress=total - by_entry(self.water_unit_weight) * np.maximum(submerged, 0),
-            added_vertical=added[0],
-            added_horizontal=added[1],
+            added_vertical=np.zeros((1, 1)),
+            added_horizontal=np.zeros((1, 1)),
             unit_weight=at_depth(weights),
             blow_count=at_depth(self.by_layer("blow_count")) + by_entry(self.blow_count_offset),
             grain_size=at_depth(self.by_layer("grain_size")),

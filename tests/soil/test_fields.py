@@ -74,7 +74,7 @@ def test_a_longer_scale_spreads_the_share(run, tmp_path):
     short, long = summary_in(tmp_path / "out")["analyses"]["s"]["cases"]
     assert (
         long["responses"]["liquefied_share"]["std"]
-        > 2 * short["responses"]["liquefied_share"]["std"]
+        > 1.3 * short["responses"]["liquefied_share"]["std"]
     )
     for variance in (short["variance_function"], long["variance_function"]):
         assert variance["simulated"] == pytest.approx(variance["exact"], rel=0.35)

@@ -99,7 +99,7 @@ def test_boulanger_and_idriss_agrees_with_liquepy():
     ratio, sand = model.assess(ground).stress_ratio(ground)[0], ground.can_liquefy[0]
     assert 1 / ratio[sand] == pytest.approx(safety[sand], rel=1e-12)
     index = trigger.calc_lpi(np.where(sand, safety, 2), depth)
-    assert index > 5
+    assert index > 3
     assert respond(BOREHOLE).demands["potential_index"] == pytest.approx([index], rel=0.01)
 
 

@@ -189,7 +189,12 @@ def test_under_footings_pressure_stays_low_and_falls_with_kc_and_density(pressur
 
 
 def test_records_levels_and_soils_give_a_fragility_curve_and_histories(run, tmp_path):
-    stripes = {"method": "stripes", "levels": [0.03, 0.06, 0.1, 0.2], "samples": 2, "bootstrap": 20}
+    stripes = {
+        "method": "stripes",
+        "levels": [0.02, 0.04, 0.05, 0.06, 0.1],
+        "samples": 2,
+        "bootstrap": 20,
+    }
     cases = [{"name": "loose", "blow_count_offset": -3}, {"name": "dense", "blow_count_offset": 8}]
     results = run(
         {
@@ -199,14 +204,14 @@ def test_records_levels_and_soils_give_a_fragility_curve_and_histories(run, tmp_
             "damage": {"demand": "pore_pressure_ratio", "limits": {"liquefaction": 1}},
             "analyses": {
                 "stripes": stripes | {"histories": ["pore_pressure"]},
-                "profile": {"method": "site-response", "level": 0.07, "depths": 4, "cases": cases},
+                "profile": {"method": "site-response", "level": 0.04, "depths": 4, "cases": cases},
             },
         }
     )
     stored = xarray.open_zarr(tmp_path / "out" / "results.zarr", group="stripes").load()
-    assert stored["pore_pressure"].shape == (32, 601, 5)
+    assert stored["pore_pressure"].shape == (40, 601, 5)
     np.testing.assert_allclose(stored["pore_pressure"][:, -1], stored["pore_pressure_ratio"])
-    assert 0.04 < results["stripes"].fragility["liquefaction"].median < 0.15
+    assert 0.02 < results["stripes"].fragility["liquefaction"].median < 0.1
     loose, dense = summary_in(tmp_path / "out")["analyses"]["profile"]["cases"]
     assert (
         loose["pore_pressure"]["ratio"]["4.5 m"][-1] > dense["pore_pressure"]["ratio"]["4.5 m"][-1]

@@ -8,6 +8,7 @@ from scipy import integrate, stats
 import seisdask
 from seisdask.errors import InputError
 from seisdask.mechanics.soil.ground import FOOT
+from seisdask.study.tables import overlay, read_study
 from tests.soil.sites import BOREHOLE, FOOTINGS, POINT, PROFILE, STUDY
 from tests.support import SHARED, model_of, needs_shared, small_study, summary_in
 
@@ -62,17 +63,23 @@ def printed_row(table, number, model):
     return row
 
 
+@pytest.fixture(scope="module")
+def study():
+    unused = dict.fromkeys(["direct", "conditional", "antithetic"], False)
+    tables = {f"table-{number}": {"analysis": unused} for number in range(2, 8)}
+    changes = {"analyses": tables | {"profiles": False, "fields": False}}
+    return seisdask.load_study(overlay(read_study(STUDY / "study.toml")[0], changes))
+
+
 @needs_shared
 @pytest.mark.parametrize("is_tuned", [False, True])
-def test_the_studys_cases_give_tables_2_to_7(is_tuned):
+def test_the_studys_cases_give_tables_2_to_7(study, is_tuned):
     """From the distributions that the general methods are given, in closed form."""
     table = pd.read_csv(SHARED / "methods" / "liquefaction_tables.csv").fillna({"suspect": ""})
     table["x"] = table.section.map({"A": 0, "B": 25, "C": 60})
-    study, seen = seisdask.load_study(STUDY / "study.toml"), set()
+    seen = set()
     for number in range(2, 8):
         for step in study.analyses[f"table-{number}"]._steps(study.problem):
-            if step.label not in ("first-order", "form"):
-                continue
             problem, analysis = step.variation.problem, step.variation.analysis
             seen.add((row := printed_row(table, number, problem.model)).Index)
             if is_tuned:

@@ -80,13 +80,17 @@ class RandomField(Analysis):
             raise InputError(
                 f'random.density_factor is given, but the method "{self.method}" draws it. Remove it'
             )
-        own = {"seed": problem.seed, "correlation": self.correlation, "cells": cells}
+        own: dict[str, Any] = {
+            "seed": problem.seed,
+            "correlation": self.correlation,
+            "cells": cells,
+        }
         return SiteField.model_construct(**dict(site), **own, span=(top, bottom), drawn=drawn)
 
     def outline(self, problem: Problem) -> Outline:
         field = self._field(problem)
         try:
-            field.refuse_faults(field.ground(field.depths()))
+            field.refuse_faults(field.free_field(field.depths()))
         except KeyProblem as fault:
             raise InputError(f"model.{fault}") from None
         return Outline(self.samples, None)

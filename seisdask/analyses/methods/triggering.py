@@ -83,14 +83,14 @@ class Triggering(Analysis):
         """None where nothing can liquefy."""
         site = site_of(problem, self.method)
         depths = site.depths()
-        values = {
+        values: dict[str, Any] = dict(site) | {
             "depth": float(depths[0, index]),
             "peak_acceleration": float(by_entry(site.peak_acceleration, depths.size)[0, index]),
         }
-        model = _AtOneDepth.model_construct(**dict(site) | values)
+        model = _AtOneDepth.model_construct(**values)
         flooded = "water_table" in problem.variables.marginals
-        ground = model.with_values({"water_table": 0.0} if flooded else {}).ground(model.depths())
-        if not ground.can_liquefy.all():
+        wettest = model.with_values({"water_table": 0.0} if flooded else {})
+        if not wettest.free_field(model.depths()).can_liquefy.all():
             return None
         ground = model.ground(model.depths())
         reduction = model.variance_reduction(ground.depth) if self.average else 1.0

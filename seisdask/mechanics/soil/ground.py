@@ -44,15 +44,14 @@ def footing_stresses(
     The edges are measured from the point in plan. Both are Boussinesq's point-load solution,
     integrated; the radial stresses are added as scalars, whatever their directions.
     """
-    edges = ((east, north, 1), (west, north, -1), (east, south, -1), (west, south, 1))
-    return np.sum(
-        [
-            sign * _under_triangle(*legs, depth, poisson_ratio)
-            for x, y, sign in edges
-            for legs in ((x, y), (y, x))
-        ],
-        axis=0,
+    west, east, south, north, depth, poisson_ratio = np.broadcast_arrays(
+        west, east, south, north, depth, poisson_ratio
     )
+    # Four rectangles with a corner above the point, of which two are added and two taken away.
+    x, y = [east, west, west, east], [north, south, north, south]
+    triangles = _under_triangle(np.array(x + y), np.array(y + x), depth, poisson_ratio)
+    a, b, c, d = (triangles[:, corner] + triangles[:, corner + 4] for corner in range(4))
+    return a + b - c - d
 
 
 def _under_triangle(

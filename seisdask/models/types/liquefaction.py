@@ -19,7 +19,7 @@ from seisdask.statistics.fields import simple_variance_function
 
 _SLICE = 0.5
 _INDEX_DEPTH = 20.0
-_VALUES_AT_ONCE = 2**15
+_VALUES_AT_ONCE = 2**14
 
 
 class Assessment(NamedTuple):
@@ -89,13 +89,14 @@ class Liquefaction(SandSite):
             raise KeyProblem(
                 "peak_acceleration", f"has {len(given)} values; give one, or one for each depth"
             )
-        if depths.max() > (bottom := self.boundaries()[0, -1]) + 1e-9:
+        if depths.max() > (base := self.boundaries()[0, -1]) + 1e-9:
             raise KeyProblem(
-                "depth", f"is {show(self.depth)}; it must be within the layers, {bottom:g} m"
+                "depth", f"is {show(self.depth)}; it must be within the layers, {base:g} m"
             )
-        self.refuse_faults(self.ground(depths))
+        self.refuse_faults(self.free_field(depths))
         if self.has_index:
-            self.refuse_faults(self.ground(sum(self._slices(self._slice_counts())) / 2))
+            top, bottom = self._slices(self._slice_counts())
+            self.refuse_faults(self.free_field((top + bottom) / 2))
         return self
 
     def _check_presence(self) -> None:
