@@ -8,13 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from seisdask.analyses.limit_states import LIMIT, ROUND_RUNS, LimitStates
-from seisdask.statistics.crossings import line_probabilities
+from seisdask.statistics.crossings import line_probabilities, misjudged
 from seisdask.statistics.design_point import DesignPoint
 from seisdask.statistics.estimates import UNKNOWN, Estimate, proportion
 from seisdask.statistics.sampling import normals
 
 LEAST_SAMPLES = 120
 _GROWTH = 0.25
+_SURVEYED_LINES = 32
 
 
 class Target:
@@ -65,8 +66,9 @@ class Simulation:
     confidence: float
     antithetic: bool = False
     conditional: str | None = None
-    turned: int = 0
-    """Lines along which the conditional variable was seen to act both ways."""
+    surveyed: int = 0
+    """Lines on which it was checked that the conditional variable acts one way."""
+    misjudged: int = 0
 
     def run(self, targets: list[Target], first: int, most: int, target_cov: float | None) -> None:
         """`first` and `most` count samples for each record.
@@ -186,10 +188,13 @@ class Simulation:
         cases = np.hstack([np.broadcast_arrays(s, d.target.level, d.record) for s, d in each])
         points = np.hstack([draw.points for _, draw in each])
         feet = points - direction * (direction * points).sum(axis=0)
-        chances, turned = line_probabilities(
-            lambda lines, at: self.states.margins(cases[:, lines], feet[:, lines] + direction * at),
-            feet.shape[1],
-        )
-        self.turned += int(turned.sum())
+
+        def margins(lines: np.ndarray, at: np.ndarray) -> np.ndarray:
+            return self.states.margins(cases[:, lines], feet[:, lines] + direction * at)
+
+        chances = line_probabilities(margins, feet.shape[1])
+        if not self.surveyed:
+            lines = np.unique(np.linspace(0, chances.size - 1, _SURVEYED_LINES).astype(int))
+            self.surveyed, self.misjudged = lines.size, misjudged(margins, lines, chances)
         ends = np.cumsum([len(draw.target.states) * len(draw.record) for draw in draws])
         return np.split(chances, ends[:-1])

@@ -20,6 +20,8 @@ Ending = Literal["converged", "beyond radius", "no gradient", "stalled", "second
 _LONGEST_STEP = 3.0
 _MOST_HALVINGS = 6
 _MOST_ITERATIONS = 40
+_SAMPLED_WELL = 2.0
+"""Up to this index, a thousand or two plain samples give a good probability."""
 _LEAST_GAIN = 0.1
 """The share of its promised fall in merit that a step must deliver (Armijo's rule)."""
 
@@ -36,39 +38,76 @@ class DesignPoint(NamedTuple):
     slope: float = np.nan
     """How fast it falls."""
     starts_reached: bool = False
+    """Whether the origin has reached the state."""
+    has_rival: bool = False
+    """Whether a second surface was seen, too far out for plain sampling to do better."""
 
 
 def find_design_point(
     dimensions: int, step: float, tolerance: float, radius: float
 ) -> Search[DesignPoint]:
-    """Improved HL-RF (Zhang and Der Kiureghian 1995), with central differences of this `step`."""
-    point = np.zeros(dimensions)
+    """Improved HL-RF (Zhang and Der Kiureghian 1995), with central differences of this `step`.
+
+    The first move is HL-RF's. Later ones allow for the curvature met so far, without which the
+    search zigzags on a surface that bends away from the origin.
+    """
+    point, bending = np.zeros(dimensions), np.eye(dimensions)
     margin, gradient = yield from _linearise(point, step)
     side = 1.0 if margin > 0 else -1.0
+    may_restart = dimensions > 1
     for _ in range(_MOST_ITERATIONS):
         if not 0 < (slope := math.hypot(*gradient)) < np.inf:
             return DesignPoint("no gradient")
         direction, gap, distance = -gradient / slope, abs(margin) / slope, math.hypot(*point)
         index = float(direction @ point + margin / slope)
-        found = DesignPoint("converged", index, index * direction, direction, slope, side < 0)
         if distance > radius - tolerance and side * margin > 0 and side * index > radius:
-            return found._replace(ending="beyond radius", beta=side * np.inf, point=point)
-        # A point whose index has the wrong sign lies on the far side of the origin's region.
-        is_near = gap <= tolerance and side * index >= -tolerance
-        move = index * direction - point
-        if is_near and math.hypot(*move) <= tolerance * max(1.0, distance):
+            return DesignPoint("beyond radius", side * np.inf, point, direction, slope, side < 0)
+        move, multiplier = _move(point, margin, gradient, bending)
+        end = point + move
+        beta = side * math.hypot(*end)
+        found = DesignPoint("converged", beta, end, end / beta if beta else direction, slope, side < 0)
+        # The two agree only where the surface squarely faces the origin.
+        is_settled = gap <= tolerance and abs(beta - index) <= 2 * tolerance
+        if is_settled and math.hypot(*move) <= tolerance * max(1.0, distance):
             return (yield from _confirm(found, side))
-        weight = 2 * max(distance, min(abs(index), radius), 1.0) / slope
+        weight = 2 * max(distance, min(abs(multiplier) * slope, radius), 1.0) / slope
         if (taken := (yield from _line_search(point, margin, move, weight, step, radius))) is None:
             # Noise or a kink can hide the last step, which would barely change the index.
-            if is_near and abs(distance - abs(index)) <= 2 * tolerance:
+            if is_settled:
                 return (yield from _confirm(found, side))
-            break
+            if not may_restart:
+                break
+            bending, may_restart = np.eye(dimensions), False
+            continue
+        moved, turned = taken[0] - point, taken[2] - gradient
+        # Far from the surface, the multiplier says nothing of the curvature at the design point.
+        bending = _learn(bending, moved, moved + multiplier * turned) if gap < _LONGEST_STEP else np.eye(dimensions)
         point, margin, gradient = taken
-    is_telling = gap < 0.5 and distance > 2
-    return DesignPoint(
-        "stalled", np.nan, point if is_telling else None, None, np.nan, is_telling and side < 0
-    )
+    if gap < 0.5 and distance > _SAMPLED_WELL:
+        return DesignPoint("stalled", point=point, starts_reached=side < 0)
+    return DesignPoint("stalled")
+
+
+def _move(
+    point: np.ndarray, margin: float, gradient: np.ndarray, bending: np.ndarray
+) -> tuple[np.ndarray, float]:
+    """To the best point of the margin's plane, with its Lagrange multiplier."""
+    inward, across = np.linalg.solve(bending, np.column_stack([point, gradient])).T
+    multiplier = float((margin - gradient @ inward) / (gradient @ across))
+    return -inward - multiplier * across, multiplier
+
+
+def _learn(bending: np.ndarray, moved: np.ndarray, change: np.ndarray) -> np.ndarray:
+    """The BFGS update, with Powell's damping to keep it positive."""
+    expected = bending @ moved
+    promised, found = moved @ expected, moved @ change
+    if not (promised > 0 and np.isfinite(found)):
+        return bending
+    if found < 0.2 * promised:
+        share = 0.8 * promised / (promised - found)
+        change = share * change + (1 - share) * expected
+    learnt = np.outer(change, change) / (moved @ change) - np.outer(expected, expected) / promised
+    return bending + learnt if np.linalg.cond(bending + learnt) < 1e8 else np.eye(moved.size)
 
 
 def _confirm(found: DesignPoint, side: float) -> Search[DesignPoint]:
@@ -76,7 +115,11 @@ def _confirm(found: DesignPoint, side: float) -> Search[DesignPoint]:
     assert found.direction is not None
     reach = side * (abs(found.beta) + 1) * found.direction
     behind, opposite = side * (yield np.column_stack([reach, -reach]))
-    return DesignPoint("second surface") if behind > 0 or opposite < 0 else found
+    if not (behind > 0 or opposite < 0):
+        return found
+    if abs(found.beta) > _SAMPLED_WELL:
+        return found._replace(has_rival=True)
+    return DesignPoint("second surface")
 
 
 def _line_search(

@@ -57,7 +57,7 @@ class Form(SearchOptions, ReliabilityAnalysis):
         for case, rough in states.drive(
             (c, probe_surface(e)) for c, e in converged.items()
         ).items():
-            if _disagree(rough, rows[case]["probability"]):
+            if found[case].has_rival or _disagree(rough, rows[case]["probability"]):
                 rows[case].setdefault("note", _CURVED)
         for case, estimate in self._sample(states, found).items():
             rows[case] |= _sampled(estimate, found[case])

@@ -112,7 +112,7 @@ class MonteCarlo(SearchOptions, ReliabilityAnalysis):
                     entry["note"], short = "stopped at max_runs", short + 1
                 entries[state, target.level] = entry
             lost = max(lost, target.lost.max())
-        warnings += self._warnings(short, lost, simulation.turned)
+        warnings += self._warnings(short, lost, simulation)
         notes = Result({"confidence": self.confidence}, [], warnings, [self._assumption()])
         return [entries[key] for key in sorted(entries)], notes
 
@@ -130,7 +130,7 @@ class MonteCarlo(SearchOptions, ReliabilityAnalysis):
             'miss their share of a small probability; the method "subset" needs no design point.'
         ]
 
-    def _warnings(self, short: int, lost: float, turned: int) -> list[str]:
+    def _warnings(self, short: int, lost: float, simulation: Simulation) -> list[str]:
         warnings = []
         if short:
             warnings.append(
@@ -144,11 +144,11 @@ class MonteCarlo(SearchOptions, ReliabilityAnalysis):
                 'The intervals assume that those were like the rest; damage.failed = "exceed" '
                 "gives the other extreme."
             )
-        if turned:
+        if simulation.misjudged:
             warnings.append(
-                f"In {counted(turned, 'sample')} the demand both rose and fell with "
-                f"{self.conditional}. If it crosses a limit twice, the probability is wrong: check it "
-                "without conditional."
+                f"In {simulation.misjudged} of {simulation.surveyed} samples that were checked, the "
+                f"demand both rose and fell with {self.conditional}, so the probabilities are biased. "
+                "Remove conditional, or name a variable that acts one way."
             )
         return warnings
 
