@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from seisdask.analyses.base import Problem
-from seisdask.analyses.damage import Criteria
+from seisdask.analyses.damage import Criteria, LimitSet
 from seisdask.engine.campaign import Campaign
 from seisdask.engine.runs import Runs
 from seisdask.models.batch import Responses, Status
@@ -75,18 +75,14 @@ class LimitStates:
         return self.space.damage.criteria(self.campaign.demands)
 
     def ask(self, runs: Runs) -> tuple[np.ndarray, Responses]:
-        """The size of each demand: infinite for a collapse, NaN for a failed run that is left out."""
+        """The size of each demand, and all the responses."""
         responses = self.campaign.ask(runs)
-        demand, is_ok = self.criteria.demand.of(responses), responses.status == Status.OK
-        self.negative += int((is_ok & (demand < 0)).sum())
-        is_unknown = (responses.status == Status.FAILED) & (not self.criteria.counts_failed)
-        return np.where(is_ok, np.abs(demand), np.where(is_unknown, np.nan, np.inf)), responses
+        sizes, negative = sizes_of(self.criteria, responses)
+        self.negative += negative
+        return sizes, responses
 
     def limit(self, state: int, points: np.ndarray) -> np.ndarray:
-        limits, name = self.criteria.stated[0], self.space.states[state]
-        if name in limits.random:
-            return limits.random[name].from_normal(points[-1])
-        return np.full(points.shape[1], limits.limits[name])
+        return limit_at(self.criteria.stated[0], self.space.states[state], points)
 
     def margins(self, cases: np.ndarray, points: np.ndarray) -> np.ndarray:
         """ln(limit / demand) at each point. `cases` has the rows state, level and record.
@@ -134,6 +130,20 @@ class LimitStates:
             counts = [each.shape[1] for each in points]
             margins = self.margins(np.repeat(cases, counts, axis=0).T, np.hstack(points))
             load = sum(map(advance, cases, active, np.split(margins, np.cumsum(counts)[:-1])))
+
+
+def sizes_of(criteria: Criteria, responses: Responses) -> tuple[np.ndarray, int]:
+    """Infinite for a collapse, NaN for a failed run that is left out; and how many were negative."""
+    demand, is_ok = criteria.demand.of(responses), responses.status == Status.OK
+    is_unknown = (responses.status == Status.FAILED) & (not criteria.counts_failed)
+    sizes = np.where(is_ok, np.abs(demand), np.where(is_unknown, np.nan, np.inf))
+    return sizes, int((is_ok & (demand < 0)).sum())
+
+
+def limit_at(limits: LimitSet, state: str, points: np.ndarray) -> np.ndarray:
+    if state in limits.random:
+        return limits.random[state].from_normal(points[-1])
+    return np.full(points.shape[1], limits.limits[state])
 
 
 def _distinct(columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -1,6 +1,6 @@
 """What the reliability methods share: their keys, and how their probabilities are told."""
 
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 import pydantic
@@ -17,11 +17,11 @@ from seisdask.statistics.sampling import normals
 
 _TYPICAL_RUNS = 4096
 _MOST_CASES = 10**6
+Confidence = Annotated[float, Quantity(above=0, below=1)]
+Step = Annotated[float, Quantity(least=1e-6, most=1)]
 
 
 class ReliabilityAnalysis(MeasuredAnalysis):
-    takes_random_limits: ClassVar[bool] = True
-
     levels: Any = None
     """Intensities to scale every record to, written as for stripes. Without them, the records are
     used as they are, or the model takes none."""
@@ -93,10 +93,6 @@ class ReliabilityAnalysis(MeasuredAnalysis):
             assumptions=_assumptions(states),
         )
         return opening | tell_probabilities(entries, axis) | details
-
-
-Confidence = Annotated[float, Quantity(above=0, below=1)]
-Step = Annotated[float, Quantity(least=1e-6, most=1)]
 
 
 def _warnings(states: LimitStates) -> list[str]:

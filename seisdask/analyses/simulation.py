@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seisdask.analyses.limit_states import LIMIT, ROUND_RUNS, LimitStates
+from seisdask.analyses.damage import LimitSet
+from seisdask.analyses.limit_states import LIMIT, ROUND_RUNS, LimitStates, limit_at
 from seisdask.statistics.crossings import line_probabilities, misjudged
 from seisdask.statistics.design_point import DesignPoint
 from seisdask.statistics.estimates import UNKNOWN, Estimate, proportion
@@ -150,9 +151,7 @@ class Simulation:
                 values = values * weight.reshape(values.shape[1:])
             if self.antithetic:
                 values = np.mean(np.split(values, 2, axis=1), axis=0)
-            answered = ~np.isnan(values)
-            values = np.where(answered, values, 0)
-            target.sums += [term.sum(axis=1) for term in (answered, values, values**2)]
+            target.sums += [term.sum(axis=1) for term in moments_of(values)]
 
     def _at_points(self, draws: list[_Draw]) -> Iterator[np.ndarray]:
         """For each draw, the chance of each state at each point."""
@@ -166,14 +165,11 @@ class Simulation:
         for (target, _, points, _), size in zip(draws, sizes, strict=True):
             cases = target.states[:, None], target.level, target.records
             states.runs[cases] += len(size) // len(target.records)
-            chances = [self._chance(state, size, points) for state in target.states]
-            yield np.where(np.isnan(size), np.nan, chances)
-
-    def _chance(self, state: int, size: np.ndarray, points: np.ndarray) -> np.ndarray:
-        random = self.states.criteria.stated[0].random.get(self.states.space.states[state])
-        if random and self.conditional:
-            return random.below(size)
-        return size >= self.states.limit(state, points)
+            limits, names = states.criteria.stated[0], states.space.states
+            integrates = self.conditional == LIMIT
+            yield np.array(
+                [chance(limits, names[s], size, points, integrates) for s in target.states]
+            )
 
     def _along_lines(self, draws: list[_Draw]) -> list[np.ndarray]:
         """As `_at_points`, but over all values of the conditional variable."""
@@ -198,3 +194,18 @@ class Simulation:
             self.surveyed, self.misjudged = lines.size, misjudged(margins, lines, chances)
         ends = np.cumsum([len(draw.target.states) * len(draw.record) for draw in draws])
         return np.split(chances, ends[:-1])
+
+
+def chance(
+    limits: LimitSet, state: str, sizes: np.ndarray, points: np.ndarray, integrates_limit: bool
+) -> np.ndarray:
+    """That each run reached the state. NaN where its demand is unknown."""
+    if integrates_limit and state in limits.random:
+        return limits.random[state].below(sizes)
+    return np.where(np.isnan(sizes), np.nan, sizes >= limit_at(limits, state, points))
+
+
+def moments_of(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The terms of a target's sums."""
+    known = np.nan_to_num(values)
+    return ~np.isnan(values), known, known**2

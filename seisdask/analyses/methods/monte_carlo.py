@@ -8,6 +8,7 @@ import pydantic
 
 from seisdask.analyses.base import Outline, Problem
 from seisdask.analyses.design_points import SearchOptions, search_runs
+from seisdask.analyses.fixed_sample import FixedSample
 from seisdask.analyses.limit_states import LIMIT, Case, LimitStates, Space
 from seisdask.analyses.probabilities import Entry, sampled_entry
 from seisdask.analyses.reliability import Confidence, ReliabilityAnalysis
@@ -56,6 +57,11 @@ class MonteCarlo(SearchOptions, ReliabilityAnalysis):
     def _target(self) -> float | None:
         return self.target_cov or (None if self.samples else _USUAL_COV)
 
+    @property
+    def _is_planned(self) -> bool:
+        """Whether every run is known before the first."""
+        return not (self._target or self.importance) and self.conditional in (None, LIMIT)
+
     def _sizes(self, space: Space) -> tuple[int, int]:
         """Of the first round and of all, for each record. An antithetic pair is one."""
         pair = 1 + self.antithetic
@@ -87,12 +93,15 @@ class MonteCarlo(SearchOptions, ReliabilityAnalysis):
         return runs * (1 if self.conditional in (None, LIMIT) else _RUNS_A_LINE * len(space.states))
 
     def outline(self, problem: Problem) -> Outline:
-        is_exact = not (self._target or self.importance or self.conditional)
-        return super().outline(problem)._replace(is_exact=is_exact)
+        return super().outline(problem)._replace(is_exact=self._is_planned)
 
     def identity(self, problem: Problem) -> dict[str, Any]:
         options = {key: getattr(self, key) for key in ("antithetic", "conditional", "importance")}
-        return super().identity(problem) | options
+        return (
+            super().identity(problem)
+            | options
+            | ({"samples": self.samples} if self._is_planned else {})
+        )
 
     def solve(self, states: LimitStates) -> tuple[list[Entry], Result]:
         space = states.space
@@ -100,7 +109,11 @@ class MonteCarlo(SearchOptions, ReliabilityAnalysis):
         targets, warnings = (
             self._about_design_points(states) if self.importance else (_plain(space), [])
         )
-        simulation.run(targets, *self._sizes(space), self._target)
+        if self._is_planned:
+            options = self._sizes(space)[0], 1 + self.antithetic, self.conditional == LIMIT
+            FixedSample(space, *options).fill(targets, states)
+        else:
+            simulation.run(targets, *self._sizes(space), self._target)
         entries, short, lost = {}, 0, 0.0
         for target in targets:
             for state, estimate in zip(target.states, simulation.estimates(target), strict=True):
