@@ -1,22 +1,30 @@
 """Limit states that are formulas, answered a batch at a time."""
 
 import dataclasses
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 import seisdask
+from seisdask.models.base import Model
 from seisdask.models.batch import Output, Responses, Status
-from seisdask.models.types.python import PythonFunction
+from seisdask.schema import Quantity
 
 STANDARD = {"distribution": "normal", "mean": 0.0, "std": 1.0}
 
 
-class Formula(PythonFunction):
+class Formula(Model):
     """Its function takes arrays, and returns the demand: infinite for a collapse, NaN to fail."""
 
-    is_users_code: ClassVar[bool] = False
     least_batch: ClassVar[int] = 1024
+    function: Any
+    names: tuple[str, ...]
+
+    def quantities(self):
+        return dict.fromkeys(self.names, (0.0, Quantity()))
+
+    def identity(self):
+        return {"names": self.names}
 
     def demands(self):
         return {"demand": Output("1", "")}
@@ -48,7 +56,7 @@ def formula_study(function, random, analyses, limits=1.0, replicas=0, failed="ex
         }
         | tables
     )
-    model = Formula(**dict(study.problem.model))
+    model = Formula(type="formula", function=function, names=tuple(random))
     return dataclasses.replace(study, problem=dataclasses.replace(study.problem, model=model))
 
 

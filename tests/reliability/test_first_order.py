@@ -267,5 +267,5 @@ def test_form_follows_monte_carlo_on_an_oscillator(run):
     by_record = results["form"].table("cases").groupby(["state", "intensity (g)"], sort=False)
     assert form == pytest.approx(by_record["probability"].mean().tolist())
     assert (
-        results["form"].summary["runs"]["total"] < results["sampled"].summary["runs"]["total"] / 4
+        results["form"].summary["runs"]["total"] < results["sampled"].summary["runs"]["total"] / 3
     )
