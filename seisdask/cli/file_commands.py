@@ -34,3 +34,73 @@ def records(
     from seisdask.cli.records import show_records
 
     show_records(files, dt, unit, column, measures or [], as_json)
+
+
+@app.command()
+def fit(
+    table: Annotated[Path, typer.Argument(metavar="TABLE", help="CSV, text or xlsx.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="By default results/NAME beside the table.")
+    ] = None,
+    method: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="cloud, stripes, counts or states, if unclear; or ida."),
+    ] = None,
+    intensity: Annotated[str | None, typer.Option(metavar="HEADING", help="Its column.")] = None,
+    demand: Annotated[str | None, typer.Option(metavar="HEADING", help="Its column.")] = None,
+    measure: Annotated[
+        str | None, typer.Option(metavar="NAME", help='What the intensity is, such as "Sa(0.5)".')
+    ] = None,
+    limits: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--limit", metavar="STATE=VALUE", help="Repeatable; or a set such as hazus-seismic."
+        ),
+    ] = None,
+    states: Annotated[
+        str | None, typer.Option(metavar="A,B,...", help="Observed states, from the mildest.")
+    ] = None,
+    hazard: Annotated[
+        str | None, typer.Option(metavar="FILE", help="A hazard curve, for annual rates.")
+    ] = None,
+    overrides: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set",
+            metavar="KEY=VALUE",
+            help="Any other option, such as psdm=bilinear. Repeatable.",
+        ),
+    ] = None,
+) -> None:
+    """Fit fragility curves to results from another program, or from a survey."""
+    from seisdask.cli.exchange import fit_table
+
+    named = {"method": method, "intensity": intensity, "demand": demand, "measure": measure}
+    fit_table(table, out, named | {"hazard.file": hazard}, limits or [], states, overrides or [])
+
+
+@app.command()
+def export(
+    out: Annotated[
+        str, typer.Argument(metavar="DIR", help="The folder that `run` or `fit` wrote.")
+    ],
+    format: Annotated[
+        str,
+        typer.Option(
+            "--format",
+            metavar="FORMAT",
+            help="Curves: nrml or pelicun. Runs: csv, parquet or pelicun-demands.",
+        ),
+    ],
+    to: Annotated[Path, typer.Option(metavar="FILE", help="The file to write.")],
+    analysis: Annotated[
+        str | None, typer.Option(metavar="NAME", help="If there are several.")
+    ] = None,
+    intensity: Annotated[
+        float | None, typer.Option(metavar="X", help="Only the runs at this level.")
+    ] = None,
+) -> None:
+    """Write curves or runs for OpenQuake, pelicun or a spreadsheet."""
+    from seisdask.cli.exchange import export_results
+
+    export_results(out, format, to, analysis, intensity)

@@ -1,6 +1,7 @@
 """Tables as text for people, and as CSV for spreadsheets."""
 
 import numbers
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -40,8 +41,11 @@ def _cell(value: object) -> str:
 
 def as_plain_text(value: object) -> object:
     """A spreadsheet would run text that starts like a formula."""
-    risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{value}" if risky else value
+    if not isinstance(value, str):
+        return value
+    # Where semicolons or tabs part the cells, one can also start after them.
+    text = re.sub(r';(?=[ "]*[=+@-])', ";'", re.sub(r"[\x00-\x1f]", " ", value))
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@", "\uff1d")) else text
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:

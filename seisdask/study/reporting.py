@@ -2,6 +2,7 @@
 
 from seisdask.analyses.comparison import compare_methods
 from seisdask.analyses.result import Result
+from seisdask.analyses.risk import assess_risk
 from seisdask.engine.store import Store
 from seisdask.report.contents import Contents
 from seisdask.report.files import write_report
@@ -13,7 +14,10 @@ from seisdask.study.study import Study
 def report_on(study: Study, store: Store, results: dict[str, Result]) -> Results:
     stored = store.existing()
     inputs = describe_inputs(study.problem, study.warnings)
-    overall = {"Methods side by side": compare_methods(results)}
+    overall = {
+        "Methods side by side": compare_methods(results),
+        "Risk": assess_risk(study.hazard, results),
+    }
     contents = Contents(study.title, results, inputs, overall, stored["study"], stored["versions"])
     write_report(contents, store.folder)
     return Results(store.folder, contents)

@@ -53,4 +53,6 @@ class Results(Mapping[str, Result]):
 
         if analysis.split("/")[0] not in self:
             raise InputError(f"There is no analysis {analysis}. {suggest(analysis, self)}")
+        if "seconds" not in self[analysis.split("/")[0]].summary:
+            raise InputError("These results were fitted to a table, so they have no store of runs")
         return xarray.open_zarr(self.folder / STORE_NAME, group=analysis, consolidated=False)

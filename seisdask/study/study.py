@@ -12,6 +12,8 @@ import pydantic
 
 from seisdask.analyses.base import Analysis, Outline, Problem
 from seisdask.analyses.damage import Damage
+from seisdask.analyses.hazard import Hazard, SiteHazard
+from seisdask.analyses.intensity import MeasuredAnalysis
 from seisdask.analyses.methods import ANALYSES
 from seisdask.engine.store import record_digest
 from seisdask.errors import InputError
@@ -22,6 +24,7 @@ from seisdask.schema import KeyProblem, Spec, parse, show
 from seisdask.sources import Sources
 from seisdask.study.tables import override, read_study
 from seisdask.study.variables import Correlation, read_variables
+from seisdask.textfiles import code_page_note
 
 _ANALYSIS_NAME = re.compile(r"[^\W_](?:[\w .+-]{0,62}[\w+-])?")
 
@@ -41,6 +44,8 @@ class StudyFile(Spec):
     """Between random parameters."""
     damage: Damage | None = None
     """The damage states."""
+    hazard: Hazard | None = None
+    """The site's hazard curve, for annual rates and loss."""
     analyses: dict[str, Any]
     """Any number of named analyses; the `method` of each decides its other keys."""
 
@@ -59,6 +64,7 @@ class Study:
     sources: Sources
     warnings: list[str]
     default_out: Path
+    hazard: SiteHazard | None = None
 
     def __repr__(self) -> str:
         return f"Study({self.title!r}, analyses={list(self.analyses)})"
@@ -97,9 +103,12 @@ def load_study(
         for key, value in (overrides or {}).items():
             table = override(table, key, value)
             sources.origins.pop(key, None)
-        return build_study(table, sources, stem)
+        study = build_study(table, sources, stem)
     except InputError as error:
         raise InputError("\n".join(name + line for line in str(error).split("\n"))) from None
+    if not isinstance(source, Mapping):
+        study.warnings.extend(code_page_note(path))
+    return study
 
 
 def build_study(
@@ -125,7 +134,14 @@ def build_study(
             outlines[name] = analysis.outline(problem)
     out = sources.folder / "results" / stem
     title = file.title or stem
-    return Study(title, table, problem, analyses, outlines, file.correlations, sources, notes, out)
+    hazard = None
+    if file.hazard:
+        axes = [a.axis(problem) for a in analyses.values() if isinstance(a, MeasuredAnalysis)]
+        states = list(file.damage.own.limits) if file.damage else []
+        hazard = file.hazard.at_site(sources, axes, states, problem.first_period)
+    return Study(
+        title, table, problem, analyses, outlines, file.correlations, sources, notes, out, hazard
+    )
 
 
 def _analyses(tables: Mapping[str, Any], sources: Sources) -> dict[str, Analysis]:

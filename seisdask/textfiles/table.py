@@ -1,11 +1,11 @@
 """A table of cells, read by heading. Every complaint names the file and the line."""
 
+import dataclasses
 import functools
 import itertools
 import re
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -28,7 +28,7 @@ def heading_key(heading: str) -> str:
     return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", bare).casefold()).strip("_")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclasses.dataclass(frozen=True, eq=False)
 class TextTable:
     """A column is named by its heading, in any letter case, or by its index from 0."""
 
@@ -43,6 +43,13 @@ class TextTable:
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    def only(self, kept: np.ndarray) -> "TextTable":
+        """The rows for which `kept` is true."""
+        rows, lines = (list(itertools.compress(each, kept)) for each in (self.rows, self.lines))
+        part = dataclasses.replace(self, rows=rows, lines=lines)
+        vars(part)["_mark"] = self._mark  # the rows left out may be what proves it
+        return part
 
     def find(self, *names: str) -> int | None:
         """The column of the first of these headings that is there."""

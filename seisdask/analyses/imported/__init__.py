@@ -1,0 +1,1 @@
+"""Fits to results that were computed or observed elsewhere."""
