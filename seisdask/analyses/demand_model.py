@@ -76,6 +76,7 @@ class DemandModelOptions(Spec):
         segments = [dataclasses.asdict(segment) for segment in model.segments]
         summary = {**(segments[0] if len(segments) == 1 else {}), "segments": segments}
         summary["break_intensity"] = model.break_intensity
+        summary["capacity_dispersion"] = self.capacity_dispersion
         summary["collapse"] = dataclasses.asdict(model.collapse) if model.collapse else None
         if model.collapse and model.collapse.problem:
             warnings.append(_COLLAPSE_PROBLEMS[model.collapse.problem])

@@ -54,6 +54,8 @@ class GridAnalysis(DemandModelOptions, Bands, MeasuredAnalysis):
         )
 
     def outline(self, problem: Problem) -> Outline:
+        if problem.damage:
+            problem.damage.require_fixed_limits()
         grid = self.grid(problem)
         return Outline(len(grid), grid)
 

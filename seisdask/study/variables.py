@@ -7,12 +7,9 @@ import numpy as np
 
 from seisdask.errors import InputError, suggest
 from seisdask.models.base import Model
-from seisdask.schema import Quantity, Spec, parse, show
-from seisdask.statistics.distributions import Distribution
+from seisdask.schema import Quantity, Spec, show
+from seisdask.statistics.distributions import Distribution, read_distribution
 from seisdask.statistics.nataf import RandomVector
-
-_IN_PARAMETER_UNIT = ("mean", "std", "median", "low", "high")
-_MOST_OUTSIDE = 1e-3
 
 
 class Correlation(Spec):
@@ -36,7 +33,7 @@ def read_variables(
                 advice = f"Give model.{name} a number, or name one entry of it, such as {name}.1."
             raise InputError(f"random.{name} is not a number of the model. {advice}")
         stated, quantity = declared.get(name, (None, open_to[name][1]))
-        marginals[name] = _distribution(f"random.{name}", entry, stated, quantity)
+        marginals[name] = read_distribution(f"random.{name}", entry, stated, quantity)
     medians = {
         n: float(m.from_normal(np.zeros(1))[0]) for n, m in marginals.items() if n not in declared
     }
@@ -57,26 +54,6 @@ def _entries(table: Mapping[str, Any], prefix: str = "") -> dict[str, Mapping[st
         else:
             entries[prefix + key] = value
     return entries
-
-
-def _distribution(
-    where: str, entry: Mapping[str, Any], stated: float | None, quantity: Quantity
-) -> Distribution:
-    table = dict(entry)
-    for key in table.keys() & set(_IN_PARAMETER_UNIT):
-        try:
-            table[key] = Quantity(quantity.unit).read(table[key])
-        except InputError as error:
-            raise InputError(f"{where}.{key} is {show(table[key])}; {error}") from None
-    if table.get("distribution") != "uniform" and not table.keys() & {"mean", "median"}:
-        table["mean"] = stated
-    distribution = parse(Distribution, table, where)
-    if (outside := 1 - distribution.probability_within(*quantity.bounds)) > _MOST_OUTSIDE:
-        raise InputError(
-            f"{where} must be {quantity.requirement}, but {outside:.2%} of its distribution is not. "
-            "Truncate it with low and high, or choose another, such as lognormal"
-        )
-    return distribution
 
 
 def _pairs(
