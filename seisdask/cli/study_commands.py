@@ -1,5 +1,7 @@
 """The arguments of the commands that work on a study."""
 
+import atexit
+import gc
 import signal
 from pathlib import Path
 from typing import Annotated
@@ -79,6 +81,7 @@ def run(
 
     # A batch system or Kubernetes asks with SIGTERM, and deserves as clean a stop as Ctrl-C.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    atexit.register(gc.freeze)  # or Python spends most of a second collecting on its way out
     try:
         if scheduler is None and cluster is None:
             import_ahead(["seisdask.engine.tasks", "seisdask.study.study"])

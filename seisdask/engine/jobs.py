@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import re
 import shlex
 import shutil
 import subprocess
@@ -33,6 +34,10 @@ def require_batch_system(queue: JobQueue) -> None:
         raise InputError(
             f"A {queue.type} cluster needs {error.name}: install the extra hpc"
         ) from None
+    # dask-jobqueue puts them in the job's script unquoted.
+    for key, path in {"logs": queue.logs, **dict(queue.tls or ())}.items():
+        if re.search(r"""[\s"'`$;&|<>()]""", str(path)):
+            raise InputError(f"{key} is {path}; a job needs a path without spaces or shell signs")
     if not shutil.which(_SUBMIT[queue.type]):
         raise InputError(
             f'type is "{queue.type}", but this machine has no {_SUBMIT[queue.type]}. '

@@ -100,9 +100,11 @@ def every_run_failed(message: str, count: int | None = None) -> CampaignError:
 
 
 def batch_size(job: Job, layout: Layout, seconds: float, runs: int, threads: int) -> int:
-    """About a second of work, yet enough batches for every worker, and not too much memory."""
+    """A second of work or a few, yet enough batches for every worker, and not too much memory."""
     least = job.model.least_batch
-    size = max(BATCH_SECONDS / max(seconds, 1e-9), runs / MOST_CHUNKS)
+    # In a long campaign a longer batch delays the end but little, and costs no more to write.
+    aim = min(max(runs * seconds / threads / 40, BATCH_SECONDS), 5 * BATCH_SECONDS)
+    size = max(aim / max(seconds, 1e-9), runs / MOST_CHUNKS)
     size = min(size, runs / (4 * threads), BATCH_BYTES / layout.bytes_a_run)
     return min(least * math.ceil(max(size, 1) / least), max(runs, 1))
 
