@@ -1,5 +1,6 @@
 """The suite at the hazard level: its demands, and how they move with each uncertain property."""
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -79,7 +80,10 @@ class DemandRuns:
         """From records that come in pairs. They may be missing if the runs are in the store."""
         identity = {"records": [record_digest(record) for record in records]}
         part = self.campaign.part("orientation", identity, records=tuple(records))
-        sizes = self.sizes(part, part.ask(suite.runs()))
+        with warnings.catch_warnings():
+            # These records are not in the store, so they travel with the round's few tasks.
+            warnings.filterwarnings("ignore", "Sending large graph")
+            sizes = self.sizes(part, part.ask(suite.runs()))
         ratios = _some(log_ratios(sizes[::2], sizes[1::2], beyond), "orientation")
         return float(np.sqrt(np.mean(ratios**2) / 2)), int(np.isinf(sizes).sum())
 

@@ -64,6 +64,13 @@ def capacities(curves: IdaCurves, rule: Rule, caps: Caps, limit: float | None = 
     return {"instability": _instability, "slope": _slope, "energy": _energy}[rule](curves, caps)
 
 
+def outlasts(curves: IdaCurves, rule: Rule, caps: Caps) -> np.ndarray:
+    """Which curves reach the intensity cap with nothing that the rule could take as a capacity."""
+    # Only a curve that has softened has a corner.
+    found = capacities(curves, "slope" if rule == "energy" else rule, caps)
+    return found.censoring == Censoring.INTENSITY_CAP
+
+
 def reaching(curves: IdaCurves, values: np.ndarray, limit: float, caps: Caps) -> Capacities:
     """Where a table of the curves first reaches a limit, linearly between two runs."""
     return _first(curves, _share(values, limit), caps)

@@ -10,6 +10,7 @@ from seisdask.analyses import plotting
 from seisdask.analyses.ida.capacity import Capacities
 from seisdask.analyses.ida.curves import FRACTILES, IdaCurves, at
 from seisdask.analyses.ida.figures import MOST_DRAWN
+from seisdask.analyses.ida.hinges import hinge_damage
 from seisdask.analyses.result import Figure, Result, Table
 from seisdask.models.base import Model
 from seisdask.models.batch import Output, Responses
@@ -36,7 +37,13 @@ def at_capacity(
 def profiles(model: Model, demands: Mapping[str, Output], sets: Mapping[str, Responses]) -> Result:
     """A panel for each named set of runs that stood."""
     sets = {name: runs for name, runs in sets.items() if len(runs)}
-    if not sets or _DRIFT not in demands or len(storeys := demands[_DRIFT].labels) < 2:
+    return (
+        _drift_profiles(demands, sets) | hinge_damage(model, demands, sets) if sets else Result({})
+    )
+
+
+def _drift_profiles(demands: Mapping[str, Output], sets: Mapping[str, Responses]) -> Result:
+    if _DRIFT not in demands or len(storeys := demands[_DRIFT].labels) < 2:
         return Result({})
     drifts = {name: runs.demands[_DRIFT] for name, runs in sets.items()}
     columns: dict[str, Any] = {"storey": storeys}

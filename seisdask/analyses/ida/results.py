@@ -31,6 +31,7 @@ RULES = {
 _CENSORED_BY = np.array(["", "demand cap", "intensity cap", "failed runs"])
 _FRACTILE_POINTS = 101
 _OBSERVED_POINTS = 24
+_MOST_TABLED = 2000  # the store has the runs of all
 Bounds = tuple[np.ndarray, np.ndarray]
 
 
@@ -277,19 +278,21 @@ def _capacity_table(
 
 
 def _point_table(curves: IdaCurves, headings: tuple[str, str]) -> Table:
-    curve, point = np.nonzero(curves.run >= 0)
+    curve, point = np.nonzero(curves.run[:_MOST_TABLED] >= 0)
     demand = curves.demand[curve, point]
     columns = {headings[1]: curves.intensity[curve, point]}
     columns |= {headings[0]: np.where(np.isinf(demand), np.nan, demand)}
     columns |= {"collapsed": np.isinf(demand)}
-    return Table("The points of every curve", pd.DataFrame(_whose(curves, curve) | columns))
+    which = "every curve" if len(curves) <= _MOST_TABLED else f"the first {_MOST_TABLED:,} curves"
+    return Table(f"The points of {which}", pd.DataFrame(_whose(curves, curve) | columns))
 
 
 def _warnings(curves: IdaCurves, found: Mapping[str, Capacities]) -> list[str]:
     warnings = []
     for rule, capacity in found.items():
         counts = np.bincount(capacity.censoring, minlength=len(Censoring))
-        if 0 < (censored := counts[1:].sum()) < len(curves) or counts[Censoring.FAILED_RUNS]:
+        # That no curve at all got there is told with the fragility.
+        if (censored := counts[1:].sum()) and counts[Censoring.INTENSITY_CAP] < len(curves):
             causes = [
                 f"{n:,} by {why}" for n, why in zip(counts, _CENSORED_BY, strict=True) if why and n
             ]

@@ -11,7 +11,7 @@ from seisdask.analyses.confidence.assessment import Assessment, Observations, Te
 from seisdask.analyses.confidence.demands import DemandRuns, Suite
 from seisdask.analyses.confidence.table import read_observations
 from seisdask.analyses.confidence.uncertainty import Uncertainty
-from seisdask.analyses.ida.capacity import Capacities, Caps, Censoring, Rule, capacities
+from seisdask.analyses.ida.capacity import Capacities, Caps, Rule, capacities, outlasts
 from seisdask.analyses.ida.curves import IdaCurves
 from seisdask.analyses.ida.profiles import last_standing, profiles
 from seisdask.analyses.ida.results import RULES, describe
@@ -124,7 +124,8 @@ class Confidence(Assessment, TracingAnalysis):
         _check_enough(sizes, found)
         demonstrated = seen = Observations(curves.names, sizes, shown, demand.unit)
         if np.isfinite(cap := self._cap(demand)):
-            capped = {k: c.censoring == Censoring.INTENSITY_CAP for k, c in found.items()}
+            caps = Caps(cap, tracer.search.steps[-1])
+            capped = {kind: outlasts(curves, rule, caps) for kind, rule in self._rules.items()}
             seen = seen._replace(capacities={k: np.where(capped[k], cap, shown[k]) for k in found})
         terms, term_notes = self._terms(problem, runs, seen)
         level = geometric_mean(suite.intensity)

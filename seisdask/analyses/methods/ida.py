@@ -36,6 +36,8 @@ class Ida(IdaOptions, TracingAnalysis):
     def outline(self, problem: Problem) -> Outline:
         if self.margin and self.measure_of(problem).name not in ("Sa", "RotD50"):
             raise KeyProblem("measure", f'is {show(self.measure)}; margin needs one like "Sa(T1)"')
+        if problem.damage:
+            problem.damage.require_fixed_limits()
         if not problem.model.is_users_code:
             self._demand(problem, problem.model.demands())
         return self._tracer(problem).outline()
