@@ -149,9 +149,9 @@ class Hazard(Spec):
         return years
 
     def _columns(self, table: TextTable, axis: Axis) -> HazardCurve:
-        if len(table.headings) != 2:
+        if len(numeric := _numeric_columns(table)) != 2:
             raise InputError(
-                f"{table.name} has {len(table.headings)} columns. Give two (intensity, annual rate "
+                f"{table.name} has {len(numeric)} columns of numbers. Give two (intensity, annual rate "
                 "of exceeding it), or OpenQuake's hazard curve file"
             )
         first, second = _column_order(table)
@@ -184,11 +184,16 @@ def _noted(key: str, table: TextTable) -> str | None:
 
 def _column_order(table: TextTable) -> tuple[int, int]:
     kinds = f"{_RETURN_PERIOD}|{_PROBABILITY}|{_RATE}"
-    return (1, 0) if re.search(kinds, table.headings[0].lower()) else (0, 1)
+    first, second = _numeric_columns(table)
+    return (second, first) if re.search(kinds, table.headings[first].lower()) else (first, second)
+
+
+def _numeric_columns(table: TextTable) -> list[int]:
+    return list(filter(table.has_numbers, range(len(table.headings))))
 
 
 def _heading_measure(table: TextTable) -> str | None:
-    heading = table.headings[_column_order(table)[0]] if len(table.headings) == 2 else ""
+    heading = table.headings[_column_order(table)[0]] if len(_numeric_columns(table)) == 2 else ""
     match = re.match(r"pg[avd](?![a-z])|sa(?![a-z]) ?(?:\((?:T ?= ?)?[\d.]+ ?s?\))?", heading, re.I)
     return match[0] if match else None
 

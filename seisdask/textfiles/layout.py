@@ -75,12 +75,13 @@ def find_layout(lines: list[str], is_expected: Callable[[str], bool]) -> Layout:
         head[0], delimiters = "", [stated[1]]
     else:
         delimiters = list(_DELIMITERS)
-    found = _by_headings(head, delimiters, is_expected)
-    if found is None:
+    index: int | None
+    if found := _by_headings(head, delimiters, is_expected):
+        delimiter, rows, index = found
+    else:
         delimiter = delimiters[0] if stated else _delimiter(head)
         rows = _lone_rows(head, delimiter)
-        found = delimiter, rows, _by_shape(rows)
-    delimiter, rows, index = found
+        index = _by_shape(rows)
     if index is None:
         first = next((row.line for row in rows if _count_numbers(row) >= _usual_numbers(rows)), 1)
         return Layout(delimiter, [], first - 1)

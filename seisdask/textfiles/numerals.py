@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from seisdask.errors import InputError
 
 _EXPONENT = r"(?:[eEdD][-+]?\d{1,4})?"
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _SPELLINGS = {
     mark: re.compile(
         rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:[{group} '\u2019]\d{{3}})+|\d+)(?:[{mark}]\d*)?"
@@ -13,6 +14,11 @@ _SPELLINGS = {
     )
     for mark, group in (".,", ",.")
 }
+
+
+def narrowed(text: str) -> str:
+    """With ASCII in place of the full-width letters, digits and brackets of East Asian keyboards."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
 def marks_of(cell: str) -> list[str]:
@@ -58,4 +64,6 @@ def to_number(cell: str, mark: str | None) -> float:
 
 
 def _bare(cell: str) -> str:
-    return cell.strip().removeprefix("'").removesuffix("%").rstrip().replace("\u2013", "-")
+    return (
+        narrowed(cell).strip().removeprefix("'").removesuffix("%").rstrip().replace("\u2013", "-")
+    )

@@ -13,18 +13,23 @@ import numpy as np
 from seisdask.errors import InputError, suggest
 from seisdask.textfiles.files import readings
 from seisdask.textfiles.layout import find_layout, is_comment, split_rows
-from seisdask.textfiles.numerals import decimal_mark, is_empty, to_number
+from seisdask.textfiles.numerals import decimal_mark, is_empty, is_number, narrowed, to_number
 from seisdask.units import convert
 
 MOST_ROWS = 5_000_000
 MOST_CELLS = 50_000_000
 # Sa(0.5) and Sa(T1) hold a period, not a unit.
 _UNIT_IN_HEADING = re.compile(r"[(\[](?!\s*(?:T1?\b|\.?\d(?!/)))([^()\[\]]*)[)\]]\s*$")
+_UNITS_IN_ANY_CASE = {
+    unit.lower(): unit
+    for length in ("m", "cm", "mm", "in", "ft")
+    for unit in (length, f"{length}/s", f"{length}/s2", "g", "gal", "s", "ms", "rad", "kN", "kip")
+}
 
 
 def heading_key(heading: str) -> str:
     """As headings are compared: "Time step [s]" is time_step."""
-    bare = _UNIT_IN_HEADING.sub("", heading) or heading
+    bare = _UNIT_IN_HEADING.sub("", narrowed(heading)) or heading
     return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", bare).casefold()).strip("_")
 
 
@@ -81,7 +86,13 @@ class TextTable:
     def unit(self, column: str | int) -> str | None:
         """What the heading has in brackets: kN of "Force (kN)"."""
         match = _UNIT_IN_HEADING.search(self.headings[self.column(column)])
-        return (match[1].strip() or None) if match else None
+        unit = match[1].strip() if match else ""
+        return _UNITS_IN_ANY_CASE.get(unit.lower(), unit) or None
+
+    def has_numbers(self, column: int) -> bool:
+        """False for a column of remarks."""
+        unit = self.unit(column) or ""
+        return any(is_number(cell.removesuffix(unit)) for cell in self.texts(column)[:1000])
 
     def texts(self, column: str | int) -> list[str]:
         index = self.column(column)
@@ -107,6 +118,8 @@ class TextTable:
         cell = self._cell(row, column)
         if gaps and is_empty(cell):
             return np.nan
+        if cell[-1:].isalpha() and (unit := self.unit(column)):
+            cell = cell.removesuffix(unit)
         try:
             if not np.isfinite(value := to_number(cell, self._mark)):
                 raise InputError("it must be finite")
@@ -172,7 +185,7 @@ def parse_table(text: str, name: str, expected: Iterable[str] = ()) -> TextTable
         raise InputError(f"{name} has no rows of data")
     # A table that does not start in the first column.
     margin = min(_indent(cells) for cells in [headings or rows[0].cells, *(r.cells for r in rows)])
-    headings = headings or [""] * len(rows[0].cells)
+    headings = list(map(narrowed, headings)) or [""] * len(rows[0].cells)
     for row in rows:
         if len(row.cells) > len(headings):
             raise InputError(

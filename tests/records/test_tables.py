@@ -30,6 +30,9 @@ SAVED = {
     "thousands": CLEAN.replace("1200.5", '"1,200.5"').replace("-3", "\u22123"),
     "comments": "# made by hand\n# " + CLEAN + "# the end\n",
     "pasted twice": CLEAN.replace("b,", CLEAN.split("\n")[0] + "\nb,"),
+    "full width": CLEAN.replace(" (g)", "\uff08g\uff09").replace("0.25", "\uff10.25"),
+    "capital units": CLEAN.replace("kN", "KN"),
+    "units in cells": CLEAN.replace("-3", "-3 kN"),
     "old Mac": CLEAN.replace("\n", "\r"),
 }
 

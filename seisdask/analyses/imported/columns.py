@@ -21,7 +21,7 @@ HEADINGS = {
     "runs": ("runs", "total", "n", "analyses", "records", "motions", "trials", "num_gms"),
     "state": ("state", "damage_state", "ds", "damage", "damage_grade"),
     "count": ("count",),
-    "ignored": ("run", "id", "no", "index", "scale", "scale_factor", "note", "notes", "comment"),
+    "ignored": ("run", "id", "no", "index", "scale", "scale_factor"),
 }
 _MEASURE = re.compile(r"(pg[avd]|s[avd]|avgsa|sa_?avg|rotd50|arias|cav|housner)(?![a-z])", re.I)
 _ENDINGS = {
@@ -41,16 +41,17 @@ class Intensities(NamedTuple):
 
 def bare_heading(table: TextTable, column: int) -> str:
     heading, unit = table.headings[column], table.unit(column)
-    return heading[: heading.rindex(unit) - 1].strip(" ([") if unit else heading
+    return heading[: max(map(heading.rfind, "(["))].strip() if unit else heading
 
 
 def other_columns(table: TextTable, intensity: int, *roles: str) -> list[int]:
-    """Those that have a heading, and none of these roles."""
+    """Those that have a heading and numbers, and none of these roles."""
     taken = {table.find(name) for role in (*roles, "ignored") for name in HEADINGS[role]}
     return [
         index
         for index, heading in enumerate(table.headings)
         if index not in {*taken, intensity} and (heading or not any(table.headings))
+        if table.has_numbers(index)
     ]
 
 

@@ -3,6 +3,7 @@
 The tables of the JMA (Japan) and the CWB (Taiwan) are such files.
 """
 
+import collections
 import re
 
 import numpy as np
@@ -23,6 +24,7 @@ from seisdask.records.channel import (
     refuse_other_motions,
     stated_unit,
 )
+from seisdask.textfiles.numerals import narrowed
 
 _STEP = re.compile(
     rf"(?:\bdt|time[ _]?step|interval|spacing of)\s*(?:[(\[]s(?:ec)?[)\]])?[\s:=,;]*({NUMBER})\s*(ms)?",
@@ -43,6 +45,7 @@ _CELL_BREAKS = str.maketrans(dict.fromkeys(",;\"'|", " "))
 
 def read(lines: list[str], column: int | None = None) -> list[Channel]:
     """Every channel of acceleration, or the one in `column`, counted from 1."""
+    lines = list(map(narrowed, lines))
     plain = _without_delimiters(lines)
     start = next((index for index, line in enumerate(plain) if numbers(line)), len(plain))
     text = header_text([line for line in lines[:start] if line.strip(" \t,;")][-200:])
@@ -55,7 +58,8 @@ def read(lines: list[str], column: int | None = None) -> list[Channel]:
     if _is_count_line(rows):
         count, dt, rows = (int(rows[0][1][0]), rows[0][0]), rows[0][1][1], rows[1:]
 
-    width = len(rows[0][1])
+    ((width, _),) = collections.Counter(len(row) for _, row in rows[:9]).most_common(1)
+    _check_first_row(text.split("\n"), plain[:start], width)
     for number, row in rows[:-1]:
         if len(row) != width:
             raise InputError(f"line {number} has {len(row)} values, not {width}; repair it")
@@ -136,6 +140,17 @@ def _is_count_line(rows: list[Row]) -> bool:
     return len(rows[1][1]) != 2 or first[0] in (len(rows) - 1, sum(len(r) for _, r in rows[1:]))
 
 
+def _check_first_row(header: list[str], plain: list[str], width: int) -> None:
+    """A damaged first row must not pass for the end of the header."""
+    last = header[-1].strip()
+    cells = last.translate(_CELL_BREAKS).split()
+    is_data = width > 1 and sum(bool(numbers(cell)) for cell in cells) >= width - 1
+    is_data = is_data and bool(_headings(header[:-1], width)) and not _stated_step(last)
+    if is_data or re.fullmatch(r"#?n/a|#[a-z/0]+[!?]", last, re.IGNORECASE):
+        number = max(index for index, line in enumerate(plain, 1) if line.strip())
+        raise InputError(f"line {number} has {last[:60]!r} among the numbers; repair it")
+
+
 def _headings(header: list[str], width: int) -> list[str]:
     """A name for each column, joined with its unit if that stands on the line below."""
 
@@ -152,6 +167,8 @@ def _headings(header: list[str], width: int) -> list[str]:
     if sequence := find(r"^#DataSequence:(.*)", "\n".join(header)):
         header = [re.sub(r"\(.\);?", " ", sequence).replace("Time", "Time ")]
     last = cells(header[-1]) if header else []
+    if not last and header and header[-1][:1] in ",;\t":  # the time has no unit below it
+        last = cells("s" + header[-1])
     if last and re.fullmatch(r"[(\[]?(s|sec|ms)[)\]]?", last[0]):
         names = cells(header[-2]) if len(header) > 1 else []
         units = [f"({unit.strip('()[]')})" for unit in last]
@@ -165,7 +182,7 @@ def _headings(header: list[str], width: int) -> list[str]:
 def _time_column(table: np.ndarray, headings: list[str]) -> int | None:
     if table.shape[1] == 1:
         return None
-    for index, heading in enumerate(headings[:2]):
+    for index, heading in enumerate(headings):
         if _TIME.search(heading) and not stated_unit(heading):
             return index
     rises = len(table) > 2 and np.mean(np.diff(table[:, 0]) > 0) > 0.95
