@@ -76,15 +76,15 @@ class BuriedPipeline(Model):
     """Whether they also hold the ends against turning."""
     components: Annotated[Count, pydantic.Field(le=3)] = 3
     """How many of a record's components act, at most."""
-    elements: Annotated[Count, pydantic.Field(ge=4, le=20_000)] = 200
-    """Along the whole pipe."""
+    elements: Annotated[Count, pydantic.Field(ge=4, le=20_000)]
+    """Along the whole pipe. Double them to see whether the strain has converged."""
     end_element_length: Length | None = None
     """From it, the elements grow in equal ratios to the middle. Without it they are all alike."""
     fibres: Annotated[Count, pydantic.Field(ge=8, le=64)] = 12
     """Round the wall."""
     damping: Annotated[float, Quantity(least=0, below=1)] = 0.05
     """On the pipe's stiffness, at its frequency on the lateral springs."""
-    time_step: Annotated[float, Quantity("s", least=1e-4, most=0.1)] = 0.02
+    time_step: Annotated[float, Quantity("s", least=1e-4, most=0.1)] = 0.01
     """The ground's displacement is smooth, so this may be longer than the record's step."""
     tolerance: Annotated[float, Quantity(least=1e-11, most=1e-2)] = 1e-4
     """Unbalanced force that passes for equilibrium, over the pipe's weight."""
