@@ -65,7 +65,9 @@ def find_design_point(
         move, multiplier = _move(point, margin, gradient, bending)
         end = point + move
         beta = side * math.hypot(*end)
-        found = DesignPoint("converged", beta, end, end / beta if beta else direction, slope, side < 0)
+        found = DesignPoint(
+            "converged", beta, end, end / beta if beta else direction, slope, side < 0
+        )
         # The two agree only where the surface squarely faces the origin.
         is_settled = gap <= tolerance and abs(beta - index) <= 2 * tolerance
         if is_settled and math.hypot(*move) <= tolerance * max(1.0, distance):
@@ -81,7 +83,11 @@ def find_design_point(
             continue
         moved, turned = taken[0] - point, taken[2] - gradient
         # Far from the surface, the multiplier says nothing of the curvature at the design point.
-        bending = _learn(bending, moved, moved + multiplier * turned) if gap < _LONGEST_STEP else np.eye(dimensions)
+        bending = (
+            _learn(bending, moved, moved + multiplier * turned)
+            if gap < _LONGEST_STEP
+            else np.eye(dimensions)
+        )
         point, margin, gradient = taken
     if gap < 0.5 and distance > _SAMPLED_WELL:
         return DesignPoint("stalled", point=point, starts_reached=side < 0)

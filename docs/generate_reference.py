@@ -1,0 +1,81 @@
+"""Write reference.md from the declarations that also validate a study. Run it after changing one."""
+
+import inspect
+import typing
+from collections.abc import Iterator
+from pathlib import Path
+
+from seisdask.analyses.methods import ANALYSES
+from seisdask.models.frames.sections import SECTIONS
+from seisdask.models.types import MODELS
+from seisdask.schema import Spec, declared_quantity, show
+from seisdask.statistics.distributions import Distribution
+from seisdask.study.study import StudyFile
+
+PAGE = Path(__file__).with_name("reference.md")
+OPENING = """# Study-file reference
+
+Every key, from the declarations in the source (`python docs/generate_reference.py`).
+[Study files](study-files.md) explains units, `extends` and `--set`. A bare number is in the unit
+shown. A key in bold is required.
+"""
+
+
+def _parts(annotation: object) -> Iterator[object]:
+    yield annotation
+    for part in typing.get_args(annotation):
+        yield from _parts(part)
+
+
+def _values(spec: type[Spec], key: str) -> str:
+    field = spec.model_fields[key]
+    literals = [p for p in _parts(field.annotation) if typing.get_origin(p) is typing.Literal]
+    words = [f"`{show(choice)}`" for part in literals for choice in typing.get_args(part)]
+    if quantity := declared_quantity(spec, key):
+        words += [quantity.unit] if quantity.unit not in ("1", None) else []
+        words += [quantity.requirement] if quantity.requirement != "finite" else []
+    return ", ".join(dict.fromkeys(words))
+
+
+def _rows(spec: type[Spec], prefix: str = "") -> Iterator[str]:
+    spec.model_rebuild()
+    # A class's own keys first, and those that it shares with others after them.
+    declared = [key for base in spec.__mro__ for key in inspect.get_annotations(base)]
+    for key in dict.fromkeys(key for key in declared if key in spec.model_fields):
+        field = spec.model_fields[key]
+        if key in ("type", "method") and field.is_required() and field.annotation is str:
+            continue
+        name = f"**`{prefix}{key}`**" if field.is_required() else f"`{prefix}{key}`"
+        plain = isinstance(field.default, str | int | float | tuple) and field.default != ()
+        default = f"`{show(field.default)}`" if plain else ""
+        meaning = " ".join((field.description or "").split()).replace("|", "\\|")
+        yield f"| {name} | {_values(spec, key)} | {default} | {meaning} |"
+        kinds = [typing.get_origin(part) for part in _parts(field.annotation)]
+        entry = "NAME." if dict in kinds else "N." if tuple in kinds else ""
+        for part in _parts(field.annotation):
+            if isinstance(part, type) and not typing.get_args(part) and issubclass(part, Spec):
+                yield from _rows(part, f"{prefix}{key}.{entry}")
+
+
+def _section(heading: str, spec: type[Spec]) -> str:
+    about = inspect.cleandoc(spec.__dict__.get("__doc__") or "")
+    table = ["| Key | Values | Default | Meaning |", "|---|---|---|---|", *_rows(spec)]
+    return "\n\n".join(filter(None, [heading, about, "\n".join(table)])) + "\n"
+
+
+def page() -> str:
+    sections = [OPENING, _section("## The top level", StudyFile)]
+    sections.append(_section("## An entry of `[random]`", Distribution))
+    for title, key, specs in (
+        ("Models", "type", {kind: MODELS.spec(kind) for kind in MODELS.kinds}),
+        ("Sections of a frame or bridge", "type", SECTIONS),
+        ("Analyses", "method", {kind: ANALYSES.spec(kind) for kind in ANALYSES.kinds}),
+    ):
+        links = ", ".join(f"[{kind}](#{key}--{kind})" for kind in specs)
+        sections.append(f"## {title}\n\n{links}\n")
+        sections += [_section(f'### `{key} = "{kind}"`', spec) for kind, spec in specs.items()]
+    return "\n".join(sections)
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8")

@@ -1,0 +1,105 @@
+"""The manual's examples, the templates and the studies are true of this release."""
+
+import re
+import runpy
+import shutil
+import tomllib
+
+import pytest
+
+import seisdask
+from seisdask.study import running
+from tests.support import ROOT
+
+PAGES = [
+    page
+    for where in ("*.md", "docs/*.md", "studies/*/*.md", "deploy/**/*.md")
+    for page in sorted(ROOT.glob(where))
+]
+
+
+def blocks(language):
+    return [
+        pytest.param(code, id=f"{page.relative_to(ROOT)}-{number}")
+        for page in PAGES
+        for number, code in enumerate(
+            re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S), 1
+        )
+    ]
+
+
+@pytest.mark.parametrize("code", blocks("python"))
+def test_python_examples_run(code, tmp_path, monkeypatch, client, no_figures):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "Agg")
+    real = running.run
+    monkeypatch.setattr(
+        running, "run", lambda *given, **options: real(*given, **{"client": client} | options)
+    )
+    namespace = {"__name__": "example"}
+    exec(code, namespace)
+    assert len(namespace) > 2
+
+
+@pytest.mark.parametrize("code", blocks("toml"))
+def test_study_examples_load(code, tmp_path):
+    table = tomllib.loads(code)
+    assert table
+    if (
+        "model" in table
+        and "analyses" in table
+        and not re.search(r"^(files|manifest|function|table) ", code, re.M)
+    ):
+        (tmp_path / "study.toml").write_text(code, encoding="utf-8")
+        assert seisdask.load_study(tmp_path).analyses
+
+
+def test_the_tutorial_goes_from_files_to_curves(run, tmp_path):
+    from tests.support import motions
+
+    (tmp_path / "records").mkdir()
+    for record in motions(6):
+        header = f"PEER\n{record.name}\nACCELERATION TIME SERIES IN UNITS OF G\nNPTS= {record.npts}, DT= .0100 SEC\n"
+        values = "\n".join(f"{value:.6E}" for value in record.acceleration / 9.80665)
+        (tmp_path / f"records/{record.name}.AT2").write_text(header + values)
+    study = re.search(r"```toml\n(.*?)```", (ROOT / "docs/tutorial.md").read_text("utf-8"), re.S)[1]
+    (tmp_path / "study.toml").write_text(study)
+    assert run(tmp_path)["stripes"].fragility["moderate"].median > 0.3
+
+
+@pytest.mark.parametrize(
+    "folder", sorted((ROOT / "seisdask/templates").iterdir()), ids=lambda path: path.name
+)
+def test_templates_run_as_they_are(folder, run, tmp_path):
+    shutil.copytree(folder, tmp_path / "study")
+    for result in run(tmp_path / "study").values():
+        assert result.findings
+        assert not result.summary["runs"]["failed"]
+
+
+@pytest.mark.parametrize(
+    "path",
+    sorted(ROOT.glob("studies/*/*.toml")),
+    ids=lambda path: f"{path.parent.name}/{path.name}",
+)
+def test_studies_load(path):
+    assert seisdask.load_study(path).analyses
+
+
+def test_the_reference_is_up_to_date():
+    page = runpy.run_path(str(ROOT / "docs/generate_reference.py"))["page"]()
+    assert (ROOT / "docs/reference.md").read_text("utf-8") == page, "run docs/generate_reference.py"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda path: str(path.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_manual_names_every_public_name_and_the_readme_every_page():
+    manual, readme = ((ROOT / name).read_text("utf-8") for name in ("docs/python.md", "README.md"))
+    assert [
+        name for name in seisdask.__all__ if not getattr(seisdask, name) or f"`{name}" not in manual
+    ] == []
+    assert [page.name for page in ROOT.glob("docs/*.md") if f"docs/{page.name}" not in readme] == []
