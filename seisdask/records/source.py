@@ -9,7 +9,7 @@ from typing import Annotated, Any, Self
 
 import pydantic
 
-from seisdask.errors import InputError
+from seisdask.errors import InputError, suggest
 from seisdask.records.grouping import Member, group
 from seisdask.records.manifest import read_manifest
 from seisdask.records.p695 import SuiteName, load_suite
@@ -44,6 +44,8 @@ class RecordSource(Spec):
     verticals: bool | None = None
     """With one component, whether vertical channels count as records. By default they do, unless
     they come in a folder or a zip."""
+    select: tuple[str, ...] | None = None
+    """Names of the records to keep, in this order. With several components, those of the sets."""
     normalize: bool = True
     """Apply a P695 suite's normalisation factors."""
     baseline: Annotated[int, pydantic.Field(ge=0, le=6, strict=True)] | None = None
@@ -55,7 +57,7 @@ class RecordSource(Spec):
     scale: Annotated[float, Quantity(above=0)] = 1.0
     """A factor on every record."""
 
-    @pydantic.field_validator("files", mode="before")
+    @pydantic.field_validator("files", "select", mode="before")
     @classmethod
     def _one_or_many(cls, files: Any) -> Any:
         return [files] if isinstance(files, str) else files
@@ -68,6 +70,8 @@ class RecordSource(Spec):
             raise KeyProblem("", f"has {found}; give one of {', '.join(SOURCES)}")
         if self.highpass and self.lowpass and self.highpass >= self.lowpass:
             raise KeyProblem("highpass", f"is {self.highpass:g}; it must be below lowpass")
+        if self.select is not None and not self.select:
+            raise KeyProblem("select", "is empty; name at least one record, or remove it")
         return self
 
     def load(self, folder: Path, seed: int) -> tuple[Record, ...]:
@@ -82,7 +86,7 @@ class RecordSource(Spec):
             is_single = self.components == 1
             records = self._singles(channels) if is_single else group(channels, self.components)
             _check_names(records)
-        processed = tuple(self._process(record) for record in records)
+        processed = tuple(self._process(record) for record in self._selected(records))
         check_samples(sum(record.components.size for record in processed))
         return processed
 
@@ -116,6 +120,19 @@ class RecordSource(Spec):
             message = f"Vertical channels are {fate}: {listed}. Set records.verticals to choose."
             warnings.warn(message, RecordWarning, stacklevel=2)
         return [channel.record for channel in channels if channel.record.name not in left_out]
+
+    def _selected(self, records: list[Record]) -> list[Record]:
+        if self.select is None:
+            return records
+        named = {record.name: record for record in records}
+        for name, count in collections.Counter(self.select).items():
+            if name not in named:
+                raise InputError(
+                    f'records.select has "{name}", which is no record. {suggest(name, named)}'
+                )
+            if count > 1:
+                raise InputError(f'records.select has "{name}" {count} times; list it once')
+        return [named[name] for name in self.select]
 
     def _process(self, record: Record) -> Record:
         if self.baseline is not None:

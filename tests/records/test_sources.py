@@ -71,6 +71,17 @@ def test_verticals_are_never_used_or_dropped_in_silence(download):
     assert len(read_records(download / "peer.zip")) == 6
 
 
+def test_records_are_selected_by_name(download):
+    first, second = (record.name for record in load(download, files="peer.zip", components=2))
+    for select in ([second, first], second):
+        kept = load(download, files="peer.zip", components=2, select=select)
+        assert [record.name for record in kept] == np.atleast_1d(select).tolist()
+    wrong = [([first + "x"], "Did you mean"), ([first, first], "list it once"), ([], "is empty")]
+    for select, message in wrong:
+        with pytest.raises(InputError, match=message):
+            load(download, files="peer.zip", components=2, select=select)
+
+
 def test_a_place_name_is_no_direction(saved, tmp_path):
     for name in ("Santa_Cruz", "Bolu"):
         saved(wrapped(FIRST, ".3f", 1), f"{name}.txt")
