@@ -1,7 +1,7 @@
 """Sampling in rounds, until each probability is known well enough."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -41,8 +41,6 @@ class Target:
             [each.starts_reached for each in about] or [False] * len(records)
         )
         """Where it is the chance of missing the state that is small, and so is sampled."""
-        self.floor = 0.0
-        """If this is one term of a larger probability, the size against which its error counts."""
         self.drawn = 0
         """Samples for each record. An antithetic pair is one."""
         self.sums = np.zeros((3, len(states), len(records)))
@@ -71,7 +69,9 @@ class Simulation:
     """Lines on which it was checked that the conditional variable acts one way."""
     misjudged: int = 0
 
-    def run(self, targets: list[Target], first: int, most: int, target_cov: float | None) -> None:
+    def run(
+        self, targets: list[Target], first: int, most: int, is_done: Callable[[Target], bool]
+    ) -> None:
         """`first` and `most` count samples for each record.
 
         The sizes of the rounds do not depend on the answers, so that new limits find old runs.
@@ -82,15 +82,16 @@ class Simulation:
             for draws in self._batches(targets, count):
                 self._evaluate(draws)
             drawn += count
-            targets = [t for t in targets if not (target_cov and self._is_done(t, target_cov))]
+            targets = [target for target in targets if not is_done(target)]
 
     def estimates(self, target: Target) -> list[Estimate]:
         """One for each of its states."""
         return [self._estimate(target, sums) for sums in target.sums.swapaxes(0, 1)]
 
-    def _is_done(self, target: Target, target_cov: float) -> bool:
-        estimates = self.estimates(target)
-        return all(each is UNKNOWN or each.meets(target_cov, target.floor) for each in estimates)
+    def meets(self, target: Target, target_cov: float | None) -> bool:
+        return target_cov is not None and all(
+            each is UNKNOWN or each.meets(target_cov) for each in self.estimates(target)
+        )
 
     def _estimate(self, target: Target, sums: np.ndarray) -> Estimate:
         if not (answered := sums[0] > 0).any():

@@ -17,11 +17,11 @@ class Estimate(NamedTuple):
     def cov(self) -> float:
         return self.standard_error / self.probability if self.probability else math.nan
 
-    def meets(self, target_cov: float, floor: float = 0.0) -> bool:
-        """Whether the error is so small a share of the probability, or of `floor` if that is more."""
+    def meets(self, target_cov: float) -> bool:
+        """Whether the error is so small a share of the probability."""
         # At 0 and 1 the samples show no scatter, so only the interval can tell.
         error = self.high - self.low if self.probability in (0, 1) else self.standard_error
-        return error <= target_cov * max(self.probability, floor)
+        return error <= target_cov * self.probability
 
 
 UNKNOWN = Estimate(math.nan, math.nan, math.nan, math.nan)

@@ -247,6 +247,24 @@ def test_a_failed_search_gives_no_index_and_is_sampled(run, function, ending, ex
     assert any("1 of 1 search failed" in warning for warning in results.warnings)
 
 
+def test_failed_searches_cost_no_more_than_monte_carlo(run):
+    def respond(record, x):
+        return {"ratio": 2.0 * (x > 0.5)}
+
+    levels = {"levels": [0.2]}
+    study = small_study(
+        model={"type": "python", "function": respond},
+        random={"x": STANDARD},
+        damage={"demand": "ratio", "limits": {"failure": 1}},
+        analyses={"form": FORM | levels, "sampled": {"method": "monte-carlo"} | levels},
+    )
+    results = run(study)
+    form, sampled = entry(results, "form"), entry(results, "sampled")
+    assert results["form"].summary["searches"] == {"no gradient": 6}
+    assert form["sampling_interval"][0] < special.ndtr(-0.5) < form["sampling_interval"][1]
+    assert form["runs"] < 1.3 * sampled["runs"]  # rounds grow by a quarter
+
+
 def test_a_strongly_curved_surface_is_flagged(run):
     random = {"x": STANDARD, "y": STANDARD}
     results = run(formula_study(lambda x, y: np.exp(x - 1 - y**2), random, {"form": FORM}))

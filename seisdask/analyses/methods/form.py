@@ -1,6 +1,7 @@
 """The first-order reliability method, with an optional second-order correction."""
 
 import collections
+import functools
 import math
 
 import numpy as np
@@ -25,10 +26,11 @@ from seisdask.statistics.design_point import (
     probe_surface,
     second_order_probability,
 )
-from seisdask.statistics.estimates import Estimate
+from seisdask.statistics.estimates import UNKNOWN, Estimate, average
 
 _FALLBACK_COV = 0.05
 _FALLBACK_CONFIDENCE = 0.95
+_LEAST_FALLBACK = 30
 _MISFIT = 0.03
 _MISFIT_RATIO = 2.0
 _UNCORRECTED = "first order only"
@@ -70,16 +72,33 @@ class Form(SearchOptions, ReliabilityAnalysis):
         return entries, Result({"searches": dict(endings)}, [], warnings, assumptions) | tables
 
     def _sample(self, states: LimitStates, found: dict[Case, DesignPoint]) -> dict[Case, Estimate]:
-        space, targets = states.space, {}
+        """Only the mean over the records is wanted, and the failed searches get their share of its
+        allowed variance. So they cost no more than Monte Carlo would on all the records."""
+        space, simulation = states.space, Simulation(states, _FALLBACK_CONFIDENCE)
         indices = np.reshape([each.beta for each in found.values()], space.shape)
-        known_parts = np.nan_to_num(special.ndtr(-indices)).mean(axis=2)
+        targets: dict[Case, Target] = {}
         for case in [case for case in found if math.isnan(indices[case])]:
             state, level, record = case
             stream = level * space.records + record
             targets[case] = Target(stream, level, [state], [record], [found[case]])
-            targets[case].floor = known_parts[state, level]
-        simulation = Simulation(states, _FALLBACK_CONFIDENCE)
-        simulation.run(list(targets.values()), LEAST_SAMPLES, self.fallback_runs, _FALLBACK_COV)
+
+        @functools.cache
+        def is_known(state: int, level: int, _drawn: int) -> bool:
+            terms = [Estimate(p, 0.0, p, p) for p in special.ndtr(-indices[state, level])]
+            failed = np.flatnonzero(np.isnan(indices[state, level])).tolist()
+            for record in failed:
+                (terms[record],) = simulation.estimates(targets[Case(state, level, record)])
+            if any(term is UNKNOWN for term in terms):
+                return True
+            return average(terms).meets(_FALLBACK_COV * math.sqrt(len(failed) / space.records))
+
+        first = max(math.ceil(LEAST_SAMPLES / space.records), _LEAST_FALLBACK)
+        simulation.run(
+            list(targets.values()),
+            first,
+            self.fallback_runs,
+            lambda target: is_known(target.states[0], target.level, target.drawn),
+        )
         return {case: simulation.estimates(target)[0] for case, target in targets.items()}
 
     def _assumptions(self, space: Space, far: int) -> list[str]:

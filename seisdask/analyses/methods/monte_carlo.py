@@ -1,5 +1,6 @@
 """Monte Carlo simulation, plain or with less variance."""
 
+import functools
 import math
 from typing import Annotated, Any, Self
 
@@ -113,7 +114,8 @@ class MonteCarlo(SearchOptions, ReliabilityAnalysis):
             options = self._sizes(space)[0], 1 + self.antithetic, self.conditional == LIMIT
             FixedSample(space, *options).fill(targets, states)
         else:
-            simulation.run(targets, *self._sizes(space), self._target)
+            is_done = functools.partial(simulation.meets, target_cov=self._target)
+            simulation.run(targets, *self._sizes(space), is_done)
         entries, short, lost = {}, 0, 0.0
         for target in targets:
             for state, estimate in zip(target.states, simulation.estimates(target), strict=True):
