@@ -4,7 +4,7 @@ import pytest
 import seisdask
 from seisdask import Record
 from tests.structures import PIPELINE
-from tests.support import answer, model_of, require_opensees
+from tests.support import answer, model_of, motions, require_opensees
 
 TIME = np.arange(0, 8.001, 0.01)
 
@@ -57,12 +57,47 @@ def test_a_travelling_wave_strains_the_pipe_by_velocity_over_speed():
     assert demands["peak_position"][0] > 100
 
 
-@pytest.mark.parametrize("amplitudes", [(0.5,), (0.3, 0.2), (0.2, 0.1, -0.1)])
-def test_peak_strain_matches_opensees(amplitudes):
+@pytest.mark.parametrize("anchors", ["pinned", "fixed"])
+def test_half_of_the_pipe_gives_the_strain_of_the_whole(anchors, monkeypatch):
+    model = model_of(**PIPELINE | {"anchors": anchors, "time_step": 0.04, "tolerance": 1e-7})
+    record = ground(0.3, 0.2, -0.1)
+    half, nodes = answer(model, [record]).demands, len(model.stations())
+    monkeypatch.setattr(type(model), "is_mirrored", False)
+    assert (nodes, len(model.stations())) == (25, 49)
+    for name, whole in answer(model, [record]).demands.items():
+        assert half[name] == pytest.approx(whole, rel=1e-5, abs=1e-9)
+
+
+def test_a_graded_mesh_gives_the_strain_of_a_fine_uniform_one():
+    def strain(elements, end):
+        mesh = {"elements": elements, "end_element_length": end, "length": 300, "time_step": 0.1}
+        return answer(model_of(**PIPELINE | mesh), [ground(0.15, 0.3, period=8.0)]).demands
+
+    assert strain(60, 0.25)["strain_ratio"] == pytest.approx(
+        strain(1200, None)["strain_ratio"], rel=0.01
+    )
+
+
+def test_a_long_step_pumps_no_energy_into_the_unequal_vertical_springs():
+    records, scales = motions(2, 20.0, components=3), [1.0, 2.0, 3.0, 4.0]
+    coarse, fine = (
+        answer(model_of(**PIPELINE | {"time_step": step}), records, scales).demands["peak_strain"]
+        for step in (0.02, 0.005)
+    )
+    assert coarse == pytest.approx(fine, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("amplitudes", "elements"), [((0.5,), 30), ((0.3, 0.2), 31), ((0.2, 0.1, -0.1), 30)]
+)
+def test_peak_strain_matches_opensees(amplitudes, elements):
     require_opensees()
     from tests.peers.opensees_pipeline import peak_strain
 
-    model, record = model_of(**PIPELINE | {"elements": 30, "time_step": 0.04}), ground(*amplitudes)
+    model, record = (
+        model_of(**PIPELINE | {"elements": elements, "time_step": 0.04}),
+        ground(*amplitudes),
+    )
     demands = answer(model, [record]).demands
     assert demands["strain_ratio"][0] > 0.8
     assert demands["peak_strain"][0] == pytest.approx(peak_strain(model, record, 1.0), rel=5e-3)

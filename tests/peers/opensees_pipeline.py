@@ -2,6 +2,7 @@
 
 It is solved from the ground's point of view: the soil stands still, the pipe feels the ground's
 acceleration, and stiff springs pull the anchors back. OpenSees is far slower with imposed motions.
+It solves the same nodes as seisdask does, and so only half of a pipe that is mirrored.
 """
 
 import itertools
@@ -12,6 +13,7 @@ import numpy as np
 import openseespy.opensees as ops
 
 from seisdask import Record
+from seisdask.models.types.buried_pipeline import HHT_ALPHA
 from seisdask.units import GRAVITY
 from tests.peers.opensees_frames import make, node, run_steps, solve_with, start
 
@@ -61,11 +63,15 @@ def peak_strain(model, record, scale, solver=SOLVERS[0]):
     count, stations = len(record.components), model.stations()
     springs, steel = model.soil.springs(model.diameter, model.depth), steel_of(model.steel())
     held = [0, count < 2, count < 3, 1, count < 3, count < 2]
-    nodes = [node(x, 0, 0, fixed=list(map(int, held))) for x in stations]
+    last = [*held[:3], 1, 1, 1] if model.is_mirrored else held
+    nodes = [node(x, 0, 0, fixed=list(map(int, held))) for x in stations[:-1]]
+    nodes.append(node(stations[-1], 0, 0, fixed=list(map(int, last))))
+    anchors = [nodes[0]] if model.is_mirrored else [nodes[0], nodes[-1]]
     dofs = range(1, count + 1)
-    for tag, x, reach in zip(
-        nodes[1:-1], stations[1:], np.convolve(np.diff(stations), [0.5, 0.5])[1:], strict=False
-    ):
+    reaches = np.convolve(np.diff(stations), [0.5, 0.5])
+    for tag, x, reach in zip(nodes, stations, reaches, strict=True):
+        if tag in anchors:
+            continue
         ops.mass(tag, *[model.density * model.area * reach] * 3, 0.0, 0.0, 0.0)
         ground = node(x, 0, 0, fixed=[1] * 6)
         make(
@@ -79,7 +85,7 @@ def peak_strain(model, record, scale, solver=SOLVERS[0]):
             *dofs,
         )
     rigid = make(ops.uniaxialMaterial, "Elastic", ANCHOR)
-    for end in (nodes[0], nodes[-1]):
+    for end in anchors:
         make(
             ops.element,
             "zeroLength",
@@ -114,11 +120,11 @@ def peak_strain(model, record, scale, solver=SOLVERS[0]):
         ]
         make(ops.pattern, "UniformExcitation", dof, "-accel", paths[0])
         make(ops.pattern, "Plain", paths[1])
-        for end in (nodes[0], nodes[-1]):
+        for end in anchors:
             ops.load(end, *(-ANCHOR * np.eye(6)[dof - 1]).tolist())
     ops.rayleigh(0.0, 0.0, float(model.stiffness_damping()), 0.0)
-    solve_with(solver, model.tolerance * GRAVITY * model.density * model.area * model.length)
-    ops.integrator("Newmark", 0.5, 0.25)
+    solve_with(solver, model.tolerance * GRAVITY * model.density * model.area * stations[-1])
+    ops.integrator("HHT_TP", HHT_ALPHA)
     ops.analysis("Transient")
     with tempfile.TemporaryDirectory() as folder:
         # The peak lies near an anchor; recording less favours the peer.

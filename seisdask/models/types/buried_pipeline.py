@@ -37,6 +37,9 @@ from seisdask.schema import Count, KeyProblem, Quantity
 
 _FIXED_KEYS = ("length", "end_element_length", "time_step", "tolerance", "wave_speed")
 _DRIFTING = 0.5  # of its peak: a displacement that ends so far out was not baseline-corrected
+HHT_ALPHA = 0.7
+"""Nothing else damps the pipe where it rides on the soil, and there the average acceleration pumps
+energy into the unequal vertical springs until the strain is absurd."""
 
 
 class Laid(NamedTuple):
@@ -149,8 +152,9 @@ class BuriedPipeline(Model):
             + ".",
             "The steel is Ramberg-Osgood with Masing's rules. Displacements are small: the pipe "
             "neither buckles nor wrinkles, and has no internal pressure.",
-            f"Damping is {100 * self.damping:.3g}% of critical, on the pipe's stiffness. Time stepping "
-            f"is Newmark's average acceleration, in steps of {self.time_step:g} s.",
+            f"Damping is {100 * self.damping:.3g}% of critical, on the pipe's stiffness; the soil "
+            f"damps only by slipping. Time stepping is HHT, with alpha = {HHT_ALPHA:g} and steps of "
+            f"{self.time_step:g} s.",
         ]
 
     def respond(self, batch: Batch) -> Responses:
@@ -158,7 +162,7 @@ class BuriedPipeline(Model):
         shaking = self._shaking(batch)
         components = min(self.components, len(batch.records[0].components))
         laid = model.lay(components)
-        assembly = Assembly(laid.structure, self.tolerance)
+        assembly = Assembly(laid.structure, self.tolerance, HHT_ALPHA)
         shaken = shake(
             assembly, assembly.columns(), shaking, Rayleigh(0.0, model.stiffness_damping())
         )
@@ -179,8 +183,14 @@ class BuriedPipeline(Model):
         lateral = self.soil.springs(self.diameter, self.depth).lateral
         return 2 * self.damping / np.sqrt(lateral.stiffness / (self.density * self.area))
 
+    @property
+    def is_mirrored(self) -> bool:
+        """Between anchors one half is pushed as the other is pulled, and both bend alike. Steel and
+        soil answer both signs alike along the pipe, so solving one half is exact."""
+        return not self.wave_speed and self.elements % 2 == self.fibres % 2 == 0
+
     def stations(self) -> np.ndarray:
-        """Of the nodes."""
+        """Of the nodes that are solved for."""
         lengths = np.ones(self.elements)
         if self.end_element_length:
             from scipy.optimize import brentq
@@ -189,7 +199,8 @@ class BuriedPipeline(Model):
             wanted = self.length / self.end_element_length
             ratio = brentq(lambda r: (r**steps).sum() - wanted, 1, wanted ** (1 / steps.max()))
             lengths = ratio**steps
-        return np.cumsum([0, *lengths]) * (self.length / lengths.sum())
+        stations = np.cumsum([0, *lengths]) * (self.length / lengths.sum())
+        return stations[: self.elements // 2 + 1] if self.is_mirrored else stations
 
     def steel(self) -> Any:
         return ramberg_osgood(self.modulus, self.yield_strength, self.yield_offset, self.exponent)
@@ -211,9 +222,9 @@ class BuriedPipeline(Model):
             steel = self.steel()
             parts = [structure.truss(member, self.area, steel) for member in members]
             return Laid(structure, parts, (stations[1:] + stations[:-1]) / 2)
-        rules, section = [GAUSS] * self.elements, self.section(components)
+        rules, section = [GAUSS] * len(members), self.section(components)
         if self.anchors == "fixed":
-            rules[0], rules[-1] = HINGE_AT_START, HINGE_AT_END
+            rules[0], rules[-1] = HINGE_AT_START, GAUSS if self.is_mirrored else HINGE_AT_END
         pieces = list(map(Piece, members, rules))
         parts = [
             part for piece in pieces for part in fibre_beam(structure, piece, section, 0.0, False)
@@ -237,11 +248,9 @@ class BuriedPipeline(Model):
             zip(stations, np.convolve(np.diff(stations), [0.5, 0.5]), strict=True)
         ):
             is_anchor = not self.wave_speed and i in (0, self.elements)
-            nodes.append(
-                node := structure.node(
-                    str(i), (float(x), 0.0, 0.0), [*unused, *anchored * is_anchor]
-                )
-            )
+            is_mirror = self.is_mirrored and 2 * i == self.elements
+            held = [*unused, *anchored * is_anchor, *ROTATIONS * is_mirror]
+            nodes.append(node := structure.node(str(i), (float(x), 0.0, 0.0), held))
             structure.add_mass(node, self.density * self.area * reach)
             for component, (axis, law) in enumerate(() if is_anchor else laws.items()):
                 ground = (
