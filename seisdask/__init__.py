@@ -18,12 +18,16 @@ _HOMES = {
     "Results": "study.results",
     "SeisdaskError": "errors",
     "Study": "study.study",
+    "confidence_level": "analyses.confidence.table",
+    "export": "study.exporting",
+    "fit": "study.fitting",
     "load_study": "study.study",
     "measure": "records.measures",
     "read_records": "records.reading",
     "refit": "study.running",
     "run": "study.running",
     "scale_to": "records.measures",
+    "shake_opensees": "models.opensees",
     "spectrum": "records.spectra",
 }
 __all__ = list(_HOMES)

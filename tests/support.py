@@ -1,5 +1,6 @@
 """What tests and benchmarks share."""
 
+import importlib.util
 import json
 import os
 import subprocess
@@ -19,15 +20,29 @@ COMMAND = [sys.executable, "-m", "seisdask"]
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference files are not here")
 
 
-def require_opensees():
-    """Skip where OpenSeesPy cannot be loaded, except in CI, which must compare with it."""
+def _lacking(name):
+    """Skip, except in CI, which must make every comparison."""
+    end = pytest.fail if os.environ.get("SEISDASK_REQUIRE_PEERS") else pytest.skip
+    end(f"{name} is not installed")
+
+
+def require(name):
+    """An optional module."""
     try:
-        import openseespy.opensees as ops
-    except (ImportError, RuntimeError):
-        if os.environ.get("SEISDASK_REQUIRE_PEERS"):
-            raise
-        pytest.skip("OpenSeesPy is not installed")
-    return ops
+        return importlib.import_module(name)
+    except (ImportError, RuntimeError) as error:  # OpenSeesPy raises the second without BLAS
+        return _lacking(f"{name} ({error})")
+
+
+def require_installed(*names):
+    """For packages that only another process imports."""
+    for name in names:
+        if importlib.util.find_spec(name) is None:
+            _lacking(name)
+
+
+def require_opensees():
+    return require("openseespy.opensees")
 
 
 def motions(count=2, duration=8.0, components=1, seed=3, **options):

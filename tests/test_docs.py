@@ -9,7 +9,8 @@ import pytest
 
 import seisdask
 from seisdask.study import running
-from tests.support import ROOT
+from tests.records.layouts import at2
+from tests.support import ROOT, motions, require
 
 PAGES = [
     page
@@ -30,6 +31,8 @@ def blocks(language):
 
 @pytest.mark.parametrize("code", blocks("python"))
 def test_python_examples_run(code, tmp_path, monkeypatch, client, no_figures):
+    if "openseespy" in code:
+        require("openseespy.opensees")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "Agg")
     real = running.run
@@ -55,13 +58,10 @@ def test_study_examples_load(code, tmp_path):
 
 
 def test_the_tutorial_goes_from_files_to_curves(run, tmp_path):
-    from tests.support import motions
-
     (tmp_path / "records").mkdir()
     for record in motions(6):
-        header = f"PEER\n{record.name}\nACCELERATION TIME SERIES IN UNITS OF G\nNPTS= {record.npts}, DT= .0100 SEC\n"
-        values = "\n".join(f"{value:.6E}" for value in record.acceleration / 9.80665)
-        (tmp_path / f"records/{record.name}.AT2").write_text(header + values)
+        text = at2(record.acceleration * 100, record.dt)
+        (tmp_path / f"records/{record.name}.AT2").write_text(text)
     study = re.search(r"```toml\n(.*?)```", (ROOT / "docs/tutorial.md").read_text("utf-8"), re.S)[1]
     (tmp_path / "study.toml").write_text(study)
     assert run(tmp_path)["stripes"].fragility["moderate"].median > 0.3

@@ -1,5 +1,6 @@
 """What every analysis is, and what it is given."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -25,7 +26,7 @@ class Problem:
     damage: Damage | None
     seed: int
 
-    @property
+    @functools.cached_property
     def first_period(self) -> float | None:
         periods = self.model.periods()
         return float(periods[0]) if periods.size else None

@@ -8,6 +8,7 @@ from typing import Any
 
 from seisdask.analyses.fragility_functions import functions_of
 from seisdask.engine.store import STORE_NAME, Store
+from seisdask.engine.table import RunTable
 from seisdask.errors import InputError, suggest
 from seisdask.report.exports import fragility, runs
 from seisdask.study.status import tables_under
@@ -82,7 +83,7 @@ def _curve_writer(store: Store, format: str, analysis: str | None) -> Writer:
 
 
 def _run_writer(store: Store, format: str, analysis: str | None, intensity: float | None) -> Writer:
-    tables = {}
+    tables: dict[str, RunTable] = {}
     for name in store.existing()["study"]["analyses"]:
         tables |= {table.address.place.path: table for table in tables_under(store.root / name)}
     own = [name for name in tables if "/" not in name]

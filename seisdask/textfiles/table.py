@@ -51,7 +51,8 @@ class TextTable:
 
     def only(self, kept: np.ndarray) -> "TextTable":
         """The rows for which `kept` is true."""
-        rows, lines = (list(itertools.compress(each, kept)) for each in (self.rows, self.lines))
+        rows = list(itertools.compress(self.rows, kept))
+        lines = list(itertools.compress(self.lines, kept))
         part = dataclasses.replace(self, rows=rows, lines=lines)
         vars(part)["_mark"] = self._mark  # the rows left out may be what proves it
         return part

@@ -4,7 +4,7 @@ import math
 
 import openseespy.opensees as ops
 
-from seisdask.models.opensees import shake_opensees
+from seisdask import shake_opensees
 
 GRAVITY = 9.80665
 CORE, COVER, STEEL = 1, 2, 3

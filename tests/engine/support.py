@@ -1,7 +1,6 @@
 """Real processes on loopback, and a study that can be held in mid-run while a fault is made."""
 
 import contextlib
-import importlib.util
 import os
 import signal
 import socket
@@ -50,14 +49,6 @@ def respond(record, k, gate):
         time.sleep(0.05)
     return {"peak": k * abs(record.acceleration).max()}
 """
-
-
-def require(*modules):
-    for module in modules:
-        if importlib.util.find_spec(module) is None:
-            if os.environ.get("SEISDASK_REQUIRE_PEERS"):
-                pytest.fail(f"{module} is not installed")
-            pytest.skip(f"{module} is not installed")
 
 
 def wait_for(condition, seconds=120):

@@ -16,8 +16,8 @@ import seisdask
 from seisdask.engine import dispatch, preflight
 from seisdask.engine.cluster_file import parse_cluster
 from seisdask.engine.jobs import job_options
-from tests.engine.support import free_port, require, wait_for
-from tests.support import ROOT, small_study, summary_in
+from tests.engine.support import free_port, wait_for
+from tests.support import ROOT, require_installed, small_study, summary_in
 
 DEPLOY = ROOT / "deploy"
 SLURM = {"type": "slurm", "cores": 2, "memory": "4 GB"}
@@ -41,7 +41,7 @@ def pods():
     ],
 )
 def test_the_job_scripts_ask_for_what_the_file_says(kind, asks, tmp_path):
-    require("dask_jobqueue")
+    require_installed("dask_jobqueue")
     from dask_jobqueue.pbs import PBSJob
     from dask_jobqueue.slurm import SLURMJob
 
@@ -83,7 +83,7 @@ def test_unfit_workers_are_found_before_a_restart_discards_anything(run, tmp_pat
 
 
 def test_mutual_tls(study, processes, tmp_path, no_figures):
-    require("trustme")
+    require_installed("trustme")
     import trustme
 
     authority = trustme.CA()
@@ -120,7 +120,7 @@ def test_mutual_tls(study, processes, tmp_path, no_figures):
 
 
 def test_the_dask_job_fits_the_operators_schema():
-    require("dask_kubernetes", "jsonschema")
+    require_installed("dask_kubernetes", "jsonschema")
     import jsonschema
 
     def strict(schema):

@@ -222,7 +222,8 @@ def test_a_study_that_cannot_fit_is_refused_at_once(tmp_path, monkeypatch, chang
 
 def test_a_search_that_shrinks_and_grows_keeps_no_stale_rows(run, tmp_path):
     def with_samples(count):
-        analysis = {"method": "monte-carlo", "levels": [0.3], "samples": count}
+        analysis = {"method": "monte-carlo", "levels": [0.3], "target_cov": 0.001}
+        analysis["max_runs"] = 6 * count
         return run(small_study(analyses={"mc": analysis})).runs("mc").load()
 
     first = with_samples(40)

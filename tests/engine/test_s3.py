@@ -12,12 +12,13 @@ from seisdask.engine import locks
 from seisdask.engine.place import file_system
 from seisdask.engine.store import Store
 from seisdask.study.status import status_of
-from tests.engine.support import Processes, free_port, listens, require, s3_environment, wait_for
+from tests.engine.support import Processes, free_port, listens, s3_environment, wait_for
+from tests.support import require_installed
 
 
 @pytest.fixture(scope="module")
 def bucket(tmp_path_factory):
-    require("s3fs", "moto", "flask")
+    require_installed("s3fs", "moto", "flask")
     port = free_port()
     with Processes(tmp_path_factory.mktemp("s3")) as started, pytest.MonkeyPatch.context() as patch:
         for name, value in s3_environment(f"http://127.0.0.1:{port}").items():

@@ -1,6 +1,3 @@
-import re
-import textwrap
-
 import numpy as np
 import pytest
 
@@ -78,9 +75,3 @@ def test_the_worked_example_stands_and_falls(ops):
     responses = answer(problem.model, problem.records, [0.3, 30])
     assert responses.status.tolist() == [Status.OK, Status.COLLAPSED], responses.messages
     assert 0 < responses.demands["peak_drift"][0] < 0.01
-
-
-def test_the_example_in_the_docs_runs(ops, capsys):
-    page = (ROOT / "docs/own-solver.md").read_text(encoding="utf-8")
-    exec(textwrap.dedent(re.search(r"    import numpy.*?strength=2.0\)\)", page, re.S)[0]), {})
-    assert "'collapsed': False" in capsys.readouterr().out

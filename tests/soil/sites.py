@@ -1,10 +1,5 @@
 """The site of Kim, Lee and Cho (1992), and the peers that the soil tests use."""
 
-import importlib
-import os
-
-import pytest
-
 from seisdask.mechanics.soil.ground import FOOT
 from tests.support import ROOT
 
@@ -43,10 +38,3 @@ BOREHOLE = {
     "peak_acceleration": 0.25,
     "magnitude": 6.9,
 }
-
-
-def require(package):
-    """Skip without it, except in CI, which must compare with it."""
-    if os.environ.get("SEISDASK_REQUIRE_PEERS"):
-        return importlib.import_module(package)
-    return pytest.importorskip(package)

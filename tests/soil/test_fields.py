@@ -6,8 +6,8 @@ from scipy import integrate
 import seisdask
 from seisdask.errors import InputError
 from seisdask.statistics.fields import Field, correlation, variance_function
-from tests.soil.sites import FOOTINGS, PROFILE, require
-from tests.support import summary_in
+from tests.soil.sites import FOOTINGS, PROFILE
+from tests.support import require, summary_in
 
 KINDS = ("exponential", "gaussian")
 SITE = PROFILE | {"plan_size": [60, 30], "horizontal_scale": [20, 15], "vertical_scale": 3}

@@ -9,8 +9,8 @@ from seisdask.errors import InputError
 from seisdask.mechanics.soil import field_strength
 from seisdask.mechanics.soil.ground import ATMOSPHERE, PSF, footing_stresses
 from seisdask.models.batch import Batch, Status
-from tests.soil.sites import BOREHOLE, FOOTINGS, POINT, PROFILE, require
-from tests.support import model_of
+from tests.soil.sites import BOREHOLE, FOOTINGS, POINT, PROFILE
+from tests.support import model_of, require
 
 
 def respond(table, **parameters):

@@ -9,8 +9,8 @@ from seisdask.mechanics.soil.waves import Medium, Waves, complex_modulus, room_f
 from seisdask.models.batch import Status
 from seisdask.records.record import Record
 from seisdask.units import GRAVITY
-from tests.soil.sites import FOOTINGS, PROFILE, SAND, STUDY, require
-from tests.support import answer, model_of, motions, summary_in
+from tests.soil.sites import FOOTINGS, PROFILE, SAND, STUDY
+from tests.support import answer, model_of, motions, require, summary_in
 
 VELOCITIES = np.linspace(150, 350, 10).tolist()
 COLUMN = {"type": "soil-column", "thickness": 3, "shear_velocity": VELOCITIES, "unit_weight": 19e3}

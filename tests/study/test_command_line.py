@@ -101,5 +101,6 @@ def test_check_counts_the_runs_and_bad_input_exits_with_2(finished, tmp_path):
 
 
 def test_help_imports_nothing_heavy():
-    code = "import sys, seisdask.cli; print(sorted({'numpy', 'pandas', 'dask', 'pydantic'} & set(sys.modules)))"
+    heavy = {"numpy", "pandas", "dask", "pydantic"}
+    code = f"import sys, seisdask.cli; print(sorted({heavy} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

@@ -167,7 +167,7 @@ def _pelicun_columns(stream: RunStream) -> dict[str, tuple[str, str]]:
     for heading, (key, _) in stream.columns.items():
         by_demand[key].append(heading)
     storeys = max(len(by_demand["storey_drift"]), len(by_demand["floor_acceleration"]), 1)
-    chosen = {}
+    chosen: dict[str, tuple[str, str]] = {}
     for (kind, unit), names in _PELICUN_DEMANDS.items():
         headings = next((by_demand[name] for name in names if by_demand[name]), [])
         if not headings or (unit != "unitless" and stream.unit(headings[0]) != unit):
