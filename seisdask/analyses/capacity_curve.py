@@ -68,7 +68,8 @@ def computed_result(
         if np.isfinite(at)
     }
     breaks = min((at for name, at in events.items() if name != EVENTS[0]), default=None)
-    result = curve_result(*pushed["curve"], axes, breaks, height, events)
+    deformation, force = pushed["curve"]
+    result = curve_result(deformation, force, axes, breaks, height, events)
     if pushed["outcome"][0] == Outcome.FINISHED:
         return result
     last = with_unit(pushed["curve"][0, -1], axes.deformation_unit)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from seisdask.errors import InputError
 
 _SECANT_SHARE, _REMAINING_SHARE = 0.75, 0.8
-_NEW_AMPLITUDE = 1.1  # a repeated cycle of a test overshoots its first by a little
+_NEW_AMPLITUDE = 1.05  # a repeated cycle of a test overshoots its first by a little
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def capacity_of(
 
     `fracture` is the displacement at which a bar or hoop broke or buckled, if one did.
     """
-    found = [_one_way(*envelope, fracture) for envelope in envelopes(displacement, force)]
+    found = [_one_way(envelope, fracture) for envelope in envelopes(displacement, force)]
     if not found:
         raise InputError(
             "The curve has no force in the direction of its displacement. Check the columns and their signs"
@@ -58,25 +58,33 @@ def envelopes(displacement: ArrayLike, force: ArrayLike) -> list[np.ndarray]:
     curve = np.array([displacement, force], np.float64)
     largest = np.abs(curve[0]).max(initial=0)
     sides = [side * curve for side in (1, -1) if (side * curve[0]).max(initial=0) > 0.1 * largest]
-    found = [np.c_[[0.0, 0.0], side[:, _peaks(side[0], 0.02 * largest)]] for side in sides]
+    found = [np.c_[[0.0, 0.0], side[:, _peaks(side, 0.02 * largest)]] for side in sides]
     return [envelope for envelope in found if envelope[1].max() > 0]
 
 
-def _peaks(displacement: np.ndarray, noise: float) -> np.ndarray:
+def _peaks(curve: np.ndarray, noise: float) -> np.ndarray:
+    displacement, force = curve
     reached = np.maximum.accumulate(np.maximum(displacement, 0))
     further = np.flatnonzero(np.diff(reached, prepend=0) > 0)
     retreats = np.flatnonzero(reached - displacement > noise)
     # An excursion ends at the last new maximum before a retreat.
     ends = np.unique([*(np.searchsorted(further, retreats) - 1), len(further) - 1])
-    turns = further[ends[ends >= 0]]
-    peaks = turns[
-        np.append(True, displacement[turns[1:]] > _NEW_AMPLITUDE * displacement[turns[:-1]])
-    ]
+    first, *later = np.split(further, ends[ends >= 0][:-1] + 1)
     # Up to the first turn the path is the envelope itself.
-    return np.union1d(further[further <= peaks[0]], peaks)
+    peaks = list(first)
+    for beyond in later:
+        if displacement[beyond[-1]] > _NEW_AMPLITUDE * displacement[peaks[-1]]:
+            peaks += [beyond[force[beyond].argmax()], beyond[-1]]
+    return np.unique(peaks)
 
 
-def _one_way(displacement: np.ndarray, force: np.ndarray, fracture: float | None) -> Capacity:
+def _one_way(envelope: np.ndarray, fracture: float | None) -> Capacity:
+    displacement, force = envelope
+    if fracture is not None and fracture <= displacement[-1]:
+        # A model's bars go on hardening, but what follows a fracture is no strength.
+        whole = displacement < fracture
+        force = np.append(force[whole], np.interp(fracture, displacement, force))
+        displacement = np.append(displacement[whole], fracture)
     top = int(force.argmax())
 
     def crossing(index: int, level: float) -> float:

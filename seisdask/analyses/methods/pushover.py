@@ -34,7 +34,7 @@ class Pushover(StaticAnalysis):
     def run(self, problem: Problem, campaign: Campaign) -> Result:
         model = finite_element_model(self, problem)
         pushes = model.build().pushes
-        direction = self.direction or next(iter(pushes))
+        direction: str = next(iter(pushes)) if self.direction is None else self.direction
         pushed = campaign.keep("push", lambda: push_over(model, direction, *self.path(self.drift)))
         assumption = f"The push is along {direction}, with every parameter at its stated value."
         axes = Axes("displacement", "m", "force", "N")

@@ -19,7 +19,7 @@ from seisdask.lanes import (
     when,
     where,
 )
-from seisdask.mechanics.frame.parts import Seat, commit_law, try_law
+from seisdask.mechanics.frame.parts import LEAST_TANGENT, Seat, commit_law, try_law
 
 
 class Fibre(NamedTuple):
@@ -91,7 +91,8 @@ class FibreSection:
             for total, k, strain in zip(resultants, initial, strains, strict=True)
         ]
         tangents = [
-            s - initial[a] if a == b else s for s, (a, b) in zip(slopes, _upper(own), strict=True)
+            slope - (1 - LEAST_TANGENT) * initial[a] if a == b else slope
+            for slope, (a, b) in zip(slopes, _upper(own), strict=True)
         ]
         lean = resultants[0] * self.length
         return (
@@ -106,13 +107,13 @@ class FibreSection:
         changing: Cell[Any] = Cell(False)
         for law, area, arms, memory in self._fibres(seat):
             stress, modulus, changes = try_law(law, _strain(arms, strains), memory)
-            moments, stiff = [area * arm for arm in arms], [modulus * arm for arm in arms]
+            force, stiff = area * stress, [area * modulus * arm for arm in arms]
             resultants.set(
-                [sum_ + stress * m for sum_, m in zip(resultants.get(), moments, strict=True)]
+                [sum_ + force * arm for sum_, arm in zip(resultants.get(), arms, strict=True)]
             )
             slopes.set(
                 [
-                    sum_ + stiff[a] * moments[b]
+                    sum_ + stiff[a] * arms[b]
                     for sum_, (a, b) in zip(slopes.get(), pairs, strict=True)
                 ]
             )

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Protocol
 
 from seisdask.lanes import Cell, Mask, Named, Rows, Value, any_lane, maximum, when, where
 
-_LEAST_TANGENT = 1e-6  # of the initial one: a joint between plastic hinges must not be singular
+LEAST_TANGENT = 1e-6  # of the initial one, so that a plastic joint or section is not singular
 
 
 class Seat(NamedTuple):
@@ -106,7 +106,7 @@ class Spring:
         (deformation,) = deformations
         force, tangent, _ = try_law(law, deformation, self._law_memory(seat))
         initial = law().stiffness
-        tangent = where(abs(tangent) < _LEAST_TANGENT * initial, _LEAST_TANGENT * initial, tangent)
+        tangent = where(abs(tangent) < LEAST_TANGENT * initial, LEAST_TANGENT * initial, tangent)
         if self.has_linear_twin:
             force, tangent = force - initial * deformation, tangent - initial
         return [self.weight * force], [self.weight * tangent]

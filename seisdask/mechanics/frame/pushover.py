@@ -21,6 +21,7 @@ from seisdask.mechanics.shaking import Outcome
 _JACK_STIFFNESS = 1e4  # times the structure's
 _TOLERANCE = 1e-7
 _LANDINGS = 3
+_REGEAR = 1.5  # in one step, at most: a sudden drop says little about the next step
 
 
 class Push(NamedTuple):
@@ -68,7 +69,10 @@ class Jack:
         ends = np.zeros((2, COMPONENTS))
         far_end = assembly.places.displacement + assembly.places.unknowns
         ends[1, 0] = columns[0, far_end] = -record.deformation[0]
-        for aim, is_target in _aims(targets, increment):
+        for aim, heading, is_target in _aims(targets, increment):
+            # A crushing fibre can carry the control point past its aim. Going back would unload it.
+            if not is_target and heading * (aim - shown[0]) <= 0:
+                continue
             for _ in range(_LANDINGS if is_target else 1):
                 before = shown[0]
                 if control.outcome[0] != Outcome.FINISHED or abs(aim - before) < 1e-6 * increment:
@@ -77,16 +81,20 @@ class Jack:
                 set_out(columns, scale=1.0, last=1)
                 step(assembly, columns, ends)
                 if (shown[0] - before) / (aim - before) > 0.05:
-                    gearing *= (aim - before) / (shown[0] - before)
+                    gearing *= np.clip((aim - before) / (shown[0] - before), 1 / _REGEAR, _REGEAR)
                 if control.outcome[0] != Outcome.UNCONVERGED:
                     path.append((shown[0], stiffness * record.force[0], columns[0, list(rows)]))
         displacement, force, kept = map(np.array, zip(*path, strict=True))
         return Push(displacement, force, kept, Outcome(int(control.outcome[0])))
 
 
-def _aims(targets: Sequence[float], increment: float) -> list[tuple[float, bool]]:
+def _aims(targets: Sequence[float], increment: float) -> list[tuple[float, float, bool]]:
+    """Each step's end, its direction, and whether it is a target."""
     aims = []
     for start, end in itertools.pairwise([0.0, *targets]):
         count = max(1, math.ceil(abs(end - start) / increment - 1e-9))
-        aims += [(start + (end - start) * i / count, i == count) for i in range(1, count + 1)]
+        aims += [
+            (start + (end - start) * i / count, end - start, i == count)
+            for i in range(1, count + 1)
+        ]
     return aims

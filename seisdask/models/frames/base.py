@@ -9,7 +9,7 @@ import numpy as np
 from seisdask.errors import InputError
 from seisdask.lanes import Value
 from seisdask.mechanics.frame.assembly import Assembly
-from seisdask.mechanics.frame.forms import Form
+from seisdask.mechanics.frame.forms import Form, scaled
 from seisdask.mechanics.frame.history import Rayleigh, Shaken, Standing, shake, stand
 from seisdask.mechanics.frame.statics import mechanism
 from seisdask.mechanics.frame.structure import TRANSLATIONS, Gauge, Resultant, Structure
@@ -73,6 +73,10 @@ class Built:
         first, second = (structure.watch(Gauge(form, of)) for form in forms)  # type: ignore[arg-type]
         structure.resultants.insert(0, Resultant(first, second, limit))
         return [first, second, -len(structure.resultants)]
+
+    def limit_sinking(self, top: str, height: Value, limit: Value) -> None:
+        """A column that is crushed can come straight down, with little drift to show for it."""
+        self.structure.watch(Gauge(scaled(1 / height, self.structure.at(top, "z")), limit=limit))
 
 
 class FiniteElementModel(TimeHistoryModel):

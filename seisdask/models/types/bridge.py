@@ -81,7 +81,7 @@ class Bridge(FiniteElementModel):
     abutments: Abutments = Abutments.model_construct()
     """Their springs."""
     collapse_drift: Annotated[float, Quantity(above=0)] = 0.1
-    """A pier's drift ratio that counts as collapse, and ends the run."""
+    """A pier's drift ratio, or shortening over height, that counts as collapse and ends the run."""
 
     @pydantic.model_validator(mode="after")
     def _check(self) -> Self:
@@ -159,6 +159,8 @@ class Bridge(FiniteElementModel):
             )
             for pier, top in zip(self.piers, tops, strict=True)
         ]
+        for pier, top in zip(self.piers, tops, strict=True):
+            built.limit_sinking(top, pier.height, self.collapse_drift)
         along, across, drifts = map(list, zip(*gauges, strict=True))
         built.peak_of("pier_drift", each("1", "Largest drift ratio"), drifts, "peak_drift")
         built.peak_of("transverse_drift", each("1", "Largest drift ratio across the deck"), across)
@@ -201,4 +203,5 @@ class Bridge(FiniteElementModel):
             "The deck is elastic, with no rotary inertia. Fibre piers act in flexure: they cannot "
             "fail in shear, and their bars neither buckle, slip nor break. Footings are fixed.",
             *super().assumptions(),
+            "So it does when a pier has shortened by that share of its height.",
         ]

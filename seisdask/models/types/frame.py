@@ -108,7 +108,7 @@ class Frame(FiniteElementModel):
         self._check_directions(f"{key}.springs", list(element.springs))
         if len({len(self.nodes[node].at) for node in element.nodes}) > 1:
             return
-        offset = np.subtract(*map(self._position, element.nodes))
+        offset = np.subtract(self._position(element.nodes[0]), self._position(element.nodes[1]))
         if element.nodes[0] == element.nodes[1] or bool(element.springs) == bool(offset.any()):
             rule = "two nodes at one point" if element.springs else "two nodes at different points"
             raise KeyProblem(f"{key}.nodes", f"must be {rule}")
@@ -123,7 +123,7 @@ class Frame(FiniteElementModel):
     def build(self, components: int = 1) -> Built:
         built = Built(structure := Structure(self.is_plane))
         for name, node in sorted(self.nodes.items(), key=lambda item: item[1].tied_to is not None):
-            shares = (
+            shares: dict[str, Form] | None = (
                 {d: structure.at(node.tied_to, d) for d in node.tied_in} if node.tied_to else None
             )
             fixed = (
@@ -178,7 +178,8 @@ class Frame(FiniteElementModel):
         member = structure.member(f"element {name}", start, end, element.depth_along)
         if element.law is not None:
             return {name: structure.truss(member, element.area, laws[element.law])}
-        hinges, springs = element.hinges or ("rigid", "rigid"), {}
+        hinges = element.hinges or ("rigid", "rigid")
+        springs: dict[str, int] = {}
         for side, plane in np.ndindex(2, 1 if self.is_plane else 2):
             if hinges[side] != "rigid":
                 part = structure.hinge(member, side, plane, laws.get(hinges[side]))

@@ -44,7 +44,7 @@ class Pier(CircularSection, FiniteElementModel):
     inner_elements: Annotated[Count, pydantic.Field(le=20)] = 1
     """Between the elements that hold the hinges."""
     collapse_drift: Annotated[float, Quantity(above=0)] = 0.1
-    """A drift ratio that counts as collapse, and ends the run."""
+    """A drift ratio, or a shortening over the height, that counts as collapse and ends the run."""
 
     def quantities(self) -> dict[str, tuple[float, Quantity]]:
         spring: dict[str, Any] = {"top_restraint": (self.top_restraint, _SPRING)}
@@ -73,6 +73,7 @@ class Pier(CircularSection, FiniteElementModel):
         x, y, drift = built.sideways(
             [scaled(1 / self.height, move) for move in moves], limit=self.collapse_drift
         )
+        built.limit_sinking("top", self.height, self.collapse_drift)
         *_, acceleration = built.sideways(
             [scaled(1 / GRAVITY, move) for move in moves], "acceleration"
         )
@@ -114,4 +115,5 @@ class Pier(CircularSection, FiniteElementModel):
             "neither buckle, slip nor break. Concrete carries no tension; the core is confined to "
             f"{core.strength / 1e6:.3g} MPa and crushes at a strain of {core.crushing_strain:.2g}.",
             *super().assumptions(),
+            "So it does when the column has shortened by that share of its height.",
         ]
