@@ -58,9 +58,9 @@ def finite_element_model(analysis: Analysis, problem: Problem) -> FiniteElementM
 def computed_result(
     pushed: Mapping[str, np.ndarray], axes: Axes, height: float | None = None
 ) -> Result:
-    if pushed["curve"].shape[1] < 3:
+    if pushed["curve"].shape[1] < 3 or 0 in pushed["events"][1:]:
         raise CampaignError(
-            "No equilibrium was found at the start of the push. Check the axial load"
+            "The axial load alone leaves no equilibrium, or breaks a section. Check it and its unit"
         )
     events = {
         name: float(at)

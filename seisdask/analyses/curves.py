@@ -259,8 +259,14 @@ def compare_sets(sets: Sequence[CurveSet], demand_unit: str) -> Result:
         return Result({})
     frames = [each.frame(demand_unit).assign(set=each.name) for each in sets]
     frame = pd.concat(frames, ignore_index=True)
-    states = list(dict.fromkeys(curve.state for each in sets for curve in each.curves))
-    shared = [s for s in states if sum(c.state == s for each in sets for c in each.curves) > 1]
+    curves = [curve for each in sets for curve in each.curves]
+    # The worst state goes last, since its panel has the most room for the legend.
+    states = sorted(
+        dict.fromkeys(curve.state for curve in curves if curve.fit.median)
+        or dict.fromkeys(curve.state for curve in curves),
+        key=lambda state: max(curve.limit for curve in curves if curve.state == state),
+    )
+    shared = [s for s in states if sum(c.state == s for c in curves) > 1]
     shown = (shared or states)[:6]
 
     def draw(*axes: Any) -> None:

@@ -1,6 +1,7 @@
 """Yield and ultimate displacement of a force-displacement curve (Park 1989)."""
 
 from dataclasses import dataclass
+from statistics import fmean
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -37,17 +38,26 @@ def capacity_of(
 
     `fracture` is the displacement at which a bar or hoop broke or buckled, if one did.
     """
-    found = [_one_way(envelope, fracture) for envelope in envelopes(displacement, force)]
+    sides = envelopes(displacement, force)
+    found = [_one_way(envelope, fracture) for envelope in sides]
     if not found:
         raise InputError(
             "The curve has no force in the direction of its displacement. Check the columns and their signs"
         )
     causes = [capacity.cause for capacity in found]
-    means = np.mean(
-        [(c.peak_force, c.yield_displacement, c.ultimate_displacement) for c in found], axis=0
-    )
+    # An envelope whose first point is already past 75% of its peak says nothing of the secant.
+    resolved = [
+        capacity
+        for capacity, (_, forces) in zip(found, sides, strict=True)
+        if forces[1] < _SECANT_SHARE * capacity.peak_force
+    ]
     cause = "not reached" if "not reached" in causes else " and ".join(dict.fromkeys(causes))
-    return Capacity(float(means[0]), float(means[1]), float(means[2]), cause)
+    return Capacity(
+        fmean(capacity.peak_force for capacity in found),
+        fmean(capacity.yield_displacement for capacity in resolved or found),
+        fmean(capacity.ultimate_displacement for capacity in found),
+        cause,
+    )
 
 
 def envelopes(displacement: ArrayLike, force: ArrayLike) -> list[np.ndarray]:
@@ -70,8 +80,9 @@ def _peaks(curve: np.ndarray, noise: float) -> np.ndarray:
     # An excursion ends at the last new maximum before a retreat.
     ends = np.unique([*(np.searchsorted(further, retreats) - 1), len(further) - 1])
     first, *later = np.split(further, ends[ends >= 0][:-1] + 1)
-    # Up to the first turn the path is the envelope itself.
-    peaks = list(first)
+    # Up to the first turn the path is the envelope itself, unless it comes from the other side.
+    is_reloading = displacement[: first[-1]].min(initial=0) < -noise
+    peaks = list(first[-1:] if is_reloading else first)
     for beyond in later:
         if displacement[beyond[-1]] > _NEW_AMPLITUDE * displacement[peaks[-1]]:
             peaks += [beyond[force[beyond].argmax()], beyond[-1]]

@@ -212,3 +212,40 @@ def test_gravity_frames_add_their_stiffness():
     alone = model_of(**moment_frame(p_delta=False)).periods()
     joined = model_of(**moment_frame(p_delta=False, gravity_frames={"count": 3, **kinds})).periods()
     np.testing.assert_allclose(joined, alone / 2, rtol=1e-6)
+
+
+POOR = PIER | {"bars": 12, "hoop_diameter": 0.0127, "hoop_spacing": 0.305, "top_restraint": "fixed"}
+
+
+@pytest.mark.parametrize("load", [2.8e6, 8e6])
+def test_a_poorly_confined_pier_stands_or_collapses_but_never_fails(load):
+    model = model_of(**POOR | {"axial_load": load, "steel_hardening": 0})
+    statuses = answer(model, motions(12, 8.0, components=3), [1, 2, 3, 4, 6, 9, 14]).status
+    assert set(statuses) == {Status.OK, Status.COLLAPSED}
+
+
+def test_a_pier_that_is_crushed_straight_down_has_collapsed():
+    # It can carry about 45 MN. The ground's 1 g takes its load from 15 MN to 30, and 4 g to 75.
+    model = model_of(**POOR | {"axial_load": 15e6, "directions": ["z"]})
+    pulse = Record(9.81 * np.sin(np.linspace(0, np.pi, 200)), 0.01)
+    responses = answer(model, [pulse], [1, 4])
+    assert responses.status.tolist() == [Status.OK, Status.COLLAPSED]
+    assert responses.demands["peak_drift"].max() < 1e-3
+
+
+@pytest.mark.parametrize("table", [PIER | {"mass": 3e5, "top_restraint": 3e9}, BRIDGE])
+def test_every_number_can_be_random(table):
+    model = model_of(**table)
+    stated = {name: value for name, (value, _) in model.quantities().items()}
+    assert {"damping", "diameter", "concrete_strength", "mass"} <= {
+        name.split(".")[-1] for name in stated
+    }
+    # Run i has its own value of parameter i alone.
+    factors = 1 - 0.1 * np.eye(len(stated), len(stated) + 1)
+    values = {name: row * stated[name] for name, row in zip(stated, factors, strict=True)}
+    records = motions(1, 2.5, components=2)
+    *found, plain = answer(model, records, [6] * (len(stated) + 1), **values).demands["peak_drift"]
+    idle = {name.split(".")[-1] for name, v in zip(stated, found, strict=True) if v == plain}
+    assert idle <= {"collapse_drift", "fracture_strain", "offset"}
+    alone = answer(model.with_values({"damping": 0.045}), records, 6).demands["peak_drift"]
+    assert found[list(stated).index("damping")] == pytest.approx(alone[0], rel=1e-5)

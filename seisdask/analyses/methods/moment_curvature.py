@@ -36,14 +36,22 @@ class MomentCurvature(StaticAnalysis):
             )
         return shapes[name]
 
+    def _load(self, shape: FibreShape) -> float:
+        return getattr(shape, "axial_load", 0.0) if self.axial_load is None else self.axial_load
+
     def outline(self, problem: Problem) -> Outline:
-        self._shape(problem)
+        shape = self._shape(problem)
+        load = self._load(shape)
+        if abs(load) >= (most := shape.axial_strength(is_tension=load < 0)):
+            raise KeyProblem(
+                "axial_load",
+                f"is {load / 1e3:,.0f} kN, but the section can carry only {most / 1e3:,.0f} kN",
+            )
         return self.no_runs("curvature")
 
     def run(self, problem: Problem, campaign: Campaign) -> Result:
         shape = self._shape(problem)
-        load = getattr(shape, "axial_load", 0.0) if self.axial_load is None else self.axial_load
-        limits = shape.strain_limits()
+        load, limits = self._load(shape), shape.strain_limits()
         curvature = (
             self.curvature or _YIELD_CURVATURES * limits.yield_strain / limits.steel_reach[0]
         )

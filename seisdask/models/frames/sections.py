@@ -83,6 +83,14 @@ class FibreShape(Spec):
     def torsion_of(self, section: Section) -> Value:
         return 2 * _SHEAR_SHARE * section.rigidities[1]
 
+    def axial_strength(self, is_tension: bool) -> float:
+        """An upper bound without hardening: every fibre at its strength."""
+        return sum(
+            law.strength * sum(fibre.area for fibre in fibres)
+            for law, fibres in self.section(is_plane=True).patches
+            if not (is_tension and isinstance(law, Concrete))
+        )
+
     def steel_law(self) -> Any:
         law = Bilinear if self.steel == "bilinear" else MenegottoPinto
         return law(self.steel_modulus, self.steel_strength, self.steel_hardening)
