@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from seisdask import Record
+from seisdask import InputError, Record
 from seisdask.mechanics.frame import kernel
 from seisdask.mechanics.frame.history import stand
 from seisdask.models.batch import Status
@@ -249,3 +249,17 @@ def test_every_number_can_be_random(table):
     assert idle <= {"collapse_drift", "fracture_strain", "offset"}
     alone = answer(model.with_values({"damping": 0.045}), records, 6).demands["peak_drift"]
     assert found[list(stated).index("damping")] == pytest.approx(alone[0], rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "message"),
+    [
+        ("diameter", 1219, "diameter is 1219; it must be positive and at most 50"),
+        ("hoop_spacing", 80, "hoop_spacing is 80"),
+        ("bars", 280, "only 183 fit"),
+        ("axial_load", 0, "mass is missing"),
+    ],
+)
+def test_a_pier_that_cannot_be_built_is_refused(key, value, message):
+    with pytest.raises(InputError, match=message):
+        model_of(**PIER | {key: value})

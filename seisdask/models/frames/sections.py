@@ -16,10 +16,14 @@ from seisdask.mechanics.laws.menegotto_pinto import MenegottoPinto
 from seisdask.schema import Count, KeyProblem, Quantity, Spec, show
 
 Length = Annotated[float, Quantity("m", above=0)]
+# The bounds catch millimetres that were written as bare numbers.
+Size = Annotated[float, Quantity("m", above=0, most=50)]
+Spacing = Annotated[float, Quantity("m", above=0, most=10)]
 Stress = Annotated[float, Quantity("Pa", least=1e6)]
 Inertia = Annotated[float, Quantity("m^4", above=0)]
 _SHEAR_SHARE = 0.4  # of the modulus, for a Poisson's ratio of 0.25
 _CRACKED_TORSION = 0.2
+_BUNDLE = 2
 
 
 class StrainLimits(NamedTuple):
@@ -97,7 +101,7 @@ class FibreShape(Spec):
 
 
 class TubeSection(FibreShape):
-    diameter: Length
+    diameter: Size
     """Outer."""
     thickness: Length
     """Of the wall."""
@@ -134,7 +138,7 @@ class ConcreteShape(FibreShape):
     """Of the longitudinal bars."""
     hoop_diameter: Length
     """Of the hoops' bar."""
-    hoop_spacing: Length
+    hoop_spacing: Spacing
     """Centre to centre."""
     hoop_strength: Stress | None = None
     """Yield stress of the hoops; by default that of the bars."""
@@ -218,12 +222,18 @@ class ConcreteShape(FibreShape):
 
 
 class CircularSection(ConcreteShape):
-    diameter: Length
+    diameter: Size
     """Of the column."""
     bars: Annotated[Count, pydantic.Field(ge=4, le=500)]
     """How many longitudinal bars."""
     spiral: bool = False
     """Whether the hoops are a spiral."""
+
+    @pydantic.model_validator(mode="after")
+    def _check_bars(self) -> Self:
+        if self.bars > (most := int(_BUNDLE * np.pi * self._cage()[0] / self.bar_diameter)):
+            raise KeyProblem("bars", f"is {self.bars}; even in pairs, only {most} fit the ring")
+        return self
 
     def _sizes(self) -> tuple[Value, Value]:
         return self.diameter, self.diameter
@@ -248,9 +258,9 @@ class CircularSection(ConcreteShape):
 
 
 class RectangularSection(ConcreteShape):
-    depth: Length
+    depth: Size
     """In a plane frame's plane."""
-    width: Length
+    width: Size
     """Across it."""
     bars_along_width: Annotated[Count, pydantic.Field(ge=2, le=200)]
     """In each of the two faces that the width spans, with the corner bars."""

@@ -1,6 +1,6 @@
 """One circular reinforced-concrete column, fixed at its foot, with the deck's mass on top."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 import pydantic
@@ -13,7 +13,7 @@ from seisdask.models.batch import Output
 from seisdask.models.frames.base import Built, FiniteElementModel, Pushing
 from seisdask.models.frames.members import Members
 from seisdask.models.frames.sections import CircularSection, Length
-from seisdask.schema import Count, Quantity
+from seisdask.schema import Count, KeyProblem, Quantity
 from seisdask.units import GRAVITY
 
 _SPRING = Quantity("N*m", above=0)
@@ -40,11 +40,17 @@ class Pier(CircularSection, FiniteElementModel):
     ] = "free"
     """Against rotation: "free", "fixed", or a spring's stiffness in N m/rad."""
     plastic_hinge_length: Length | None = None
-    """By default that of Priestley et al. (1996)."""
+    """By default that of Priestley et al. (1996). At most 0.225 of the shear span is used."""
     inner_elements: Annotated[Count, pydantic.Field(le=20)] = 1
     """Between the elements that hold the hinges."""
     collapse_drift: Annotated[float, Quantity(above=0)] = 0.1
     """A drift ratio, or a shortening over the height, that counts as collapse and ends the run."""
+
+    @pydantic.model_validator(mode="after")
+    def _check_mass(self) -> Self:
+        if self.mass is None and not self.axial_load:
+            raise KeyProblem("mass", "is missing; a pier with no axial load needs it")
+        return self
 
     def quantities(self) -> dict[str, tuple[float, Quantity]]:
         spring: dict[str, Any] = {"top_restraint": (self.top_restraint, _SPRING)}
