@@ -65,6 +65,8 @@ class CurveSet:
     intensity: np.ndarray
     curves: list[Curve]
     confidence: float
+    probabilities: pd.DataFrame
+    """The curves at a few round intensities, a row for each state."""
 
     @classmethod
     def fitted(
@@ -105,7 +107,13 @@ class CurveSet:
                     state, limit, curves[i], probabilities[i], band, median, dispersion, reached[i]
                 )
             )
-        return cls(limits.name, axis, tested, grid, built, bands.confidence)
+        marks = _round_values(tested[1])
+        at_marks = zip(built, np.round(fit(np.ones(records), marks)[1], 3), strict=True)
+        table = pd.DataFrame(
+            [[curve.state, *row] for curve, row in at_marks if curve.fit.median],
+            columns=["state", *(f"{mark:g}" for mark in marks)],
+        )
+        return cls(limits.name, axis, tested, grid, built, bands.confidence, table)
 
     def is_extrapolated(self, curve: Curve) -> bool:
         median = curve.fit.median
@@ -193,13 +201,6 @@ class CurveSet:
             )
         return pd.DataFrame(rows)
 
-    def probabilities(self, count: int = 8) -> pd.DataFrame:
-        """The curves at a few intensities, a row for each state."""
-        chosen = np.arange(_POINTS)[:: (_POINTS - 1) // count][1:]
-        columns = [f"{value:.3g}" for value in self.intensity[chosen]]
-        rows = [[c.state, *np.round(c.probability[chosen], 3)] for c in self.curves if c.fit.median]
-        return pd.DataFrame(rows, columns=["state", *columns])
-
     def draw(self, ax: Any, observed: Observed | None = None) -> None:
         for i, curve in enumerate(self.curves):
             colour, label = plotting.colour(i), plotting.literal(curve.state)
@@ -238,8 +239,9 @@ class CurveSet:
         has_bands = any(curve.band is not None for curve in self.curves)
         title = "Fragility curves" + f", with {100 * self.confidence:g}% bands" * has_bands
         tables = {"fragility": Table("Fragility", self.frame(demand_unit), True)}
-        if len(probabilities := self.probabilities()):
-            tables["curves"] = Table(f"Probability by {self.axis.heading}", probabilities, True)
+        if len(self.probabilities):
+            title_of_table = f"Probability by {self.axis.heading}"
+            tables["curves"] = Table(title_of_table, self.probabilities, True)
         return Result(
             {"fragility": self.summary()},
             findings=self.findings(),
@@ -297,3 +299,10 @@ def compare_sets(sets: Sequence[CurveSet], demand_unit: str) -> Result:
 def _interval(ends: np.ndarray | None) -> list[float | None] | None:
     """An end that the data do not bound is None."""
     return None if ends is None else [float(end) if 0 < end < np.inf else None for end in ends]
+
+
+def _round_values(top: float) -> np.ndarray:
+    """Up to ten of them, in equal steps as far as `top`."""
+    decade = 10.0 ** math.floor(math.log10(top / 10))
+    step = next(size * decade for size in (1, 2, 2.5, 5, 10) if top < 11 * size * decade)
+    return step * np.arange(1, math.floor(top / step + 1e-9) + 1)

@@ -37,7 +37,10 @@ def warn(text: str) -> None:
 def print_table(title: str, frame: "pd.DataFrame", most_rows: int = 60) -> None:
     body = shown(frame, most_rows)
     table = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False)
-    for heading, is_numeric in zip(body.headings, body.is_numeric, strict=True):
+    headings = body.headings
+    if sum(len(heading) + 3 for heading in headings) > _console().width:
+        headings = [heading.replace("_", " ") for heading in headings]  # so they wrap by words
+    for heading, is_numeric in zip(headings, body.is_numeric, strict=True):
         table.add_column(
             printable(heading), justify="right" if is_numeric else "left", overflow="fold"
         )

@@ -18,7 +18,7 @@ from seisdask.engine.cluster import Cluster
 from seisdask.engine.journal import FLUSH_SECONDS, Journal
 from seisdask.engine.layout import NOTES
 from seisdask.engine.place import Place
-from seisdask.engine.progress import Advance, progress_bar
+from seisdask.engine.progress import Advance, Meter
 from seisdask.engine.runs import Job, Plan, Runs
 from seisdask.engine.store import Store, differences
 from seisdask.engine.table import RunTable
@@ -54,11 +54,17 @@ class Campaign(contextlib.ExitStack):
     """One table of runs. An analysis either `run`s a plan once, or `ask`s round after round."""
 
     def __init__(
-        self, setting: Setting, place: Place, job: Job, identity: Mapping[str, Any]
+        self,
+        setting: Setting,
+        place: Place,
+        job: Job,
+        identity: Mapping[str, Any],
+        meter: Meter | None = None,
     ) -> None:
         super().__init__()
         self.job, self.tally = job, Tally()
         self._setting, self._place = setting, place
+        self._meter = meter or self.enter_context(Meter(place.path, setting.progress))
         stored = place.attributes()
         if setting.cluster and (
             "identity" not in stored or differences(stored["identity"], identity)
@@ -157,8 +163,9 @@ class Campaign(contextlib.ExitStack):
         setting = (
             dataclasses.replace(self._setting, check_demands=len) if changes else self._setting
         )
-        self._parts.append(self.enter_context(Campaign(setting, self._place / name, job, identity)))
-        return self._parts[-1]
+        part = Campaign(setting, self._place / name, job, identity, self._meter)
+        self._parts.append(self.enter_context(part))
+        return part
 
     def totals(self) -> tuple[Tally, float]:
         """The tally and the run seconds, with those of the parts."""
@@ -241,13 +248,13 @@ class Campaign(contextlib.ExitStack):
             return tasks.Filling(table.address, job, plan, index, most, given, 0 if retry else None)
 
         doubtful = set()
-        with progress_bar(self._place.path, len(plan), done, self._setting.progress) as advance:
-            for position, filled in cluster.map(map(call, pending), tasks.Filling.continued):
-                advance(filled.added)
-                if filled.tally is None:
-                    doubtful.add(pending[position])
-                elif pending[position] not in doubtful:
-                    self.tally.add(filled.tally)
+        advance = self._meter.counter(self._place.path, len(plan), done)
+        for position, filled in cluster.map(map(call, pending), tasks.Filling.continued):
+            advance(filled.added)
+            if filled.tally is None:
+                doubtful.add(pending[position])
+            elif pending[position] not in doubtful:
+                self.tally.add(filled.tally)
         return sorted(doubtful)
 
     def _read(self, calls: Iterable[Callable[[], T]]) -> Iterator[T]:
@@ -282,8 +289,7 @@ class Campaign(contextlib.ExitStack):
 
         if self._setting.cluster:
             self.push(close)
-            shown = self._setting.progress
-            self._advance = self.enter_context(progress_bar(self._place.path, None, 0, shown))
+            self._advance = self._meter.counter(self._place.path, None)
         return journal
 
     def _answer(self, runs: Runs, missing: np.ndarray) -> Iterator[tuple[np.ndarray, Responses]]:

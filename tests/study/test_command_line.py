@@ -45,7 +45,7 @@ def test_init_then_run_prints_the_curves(finished):
     assert re.search(
         rf"moderate +0.05 +{stripes['fragility']['moderate']['median']:.3g}", ended.stdout
     )
-    assert "6,000 of 6,000 runs" in ended.stderr
+    assert "6,000 runs 100%" in ended.stderr
     assert f"{TITLE}: finished" in command("status", out).stdout
 
 
