@@ -16,6 +16,7 @@ from seisdask.report.tables import shown, write_csv
 
 _MOST_ROWS = 100
 _FOLDED_ROWS = 12
+_LISTING = ".written"
 
 
 def write_report(contents: Contents, folder: Path) -> None:
@@ -29,6 +30,7 @@ def write_report(contents: Contents, folder: Path) -> None:
         _section(name, result, f"{name}-", folder) for name, result in contents.analyses.items()
     ]
     sections += [_section(title, result, "", folder) for title, result in contents.overall.items()]
+    inputs = _section("Model and records", contents.inputs, "", folder)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("seisdask.report", "."),
         autoescape=True,
@@ -39,10 +41,23 @@ def write_report(contents: Contents, folder: Path) -> None:
     page = environment.get_template("page.html").render(
         contents=contents,
         sections=sections,
-        inputs=_section("Model and records", contents.inputs, "", folder),
+        inputs=inputs,
         study=json.dumps(plain(contents.study), indent=2, ensure_ascii=False),
     )
     _replace(folder / "report.html", page)
+    _drop_outdated(folder, {name for section in [*sections, inputs] for name in section["files"]})
+
+
+def _drop_outdated(folder: Path, written: set[str]) -> None:
+    """An earlier report's figure must not pass for this one's. The user's own files stay."""
+    listing = folder / _LISTING
+    earlier = listing.read_text("utf-8", "replace").split("\n") if listing.is_file() else []
+    for kind in ("tables", "figures"):
+        for path in (folder / kind).iterdir():
+            name = f"{kind}/{path.name}"
+            if name in earlier and name not in written:
+                path.unlink()
+    _replace(listing, "\n".join(sorted(written)))
 
 
 def _section(name: str, result: Result, prefix: str, folder: Path) -> dict[str, Any]:
@@ -59,7 +74,9 @@ def _section(name: str, result: Result, prefix: str, folder: Path) -> dict[str, 
         # As an image, an SVG can run no script and shares no ids with the others.
         source = "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
         figures.append({"title": figure.title, "source": source, "wide": figure.panels > 1})
-    return {"name": name, "result": result, "tables": tables, "figures": figures}
+    files = [f"tables/{prefix}{key}.csv" for key in result.tables]
+    files += [f"figures/{prefix}{key}.{kind}" for key in result.figures for kind in ("pdf", "png")]
+    return {"name": name, "result": result, "tables": tables, "figures": figures, "files": files}
 
 
 def plain(value: Any) -> Any:

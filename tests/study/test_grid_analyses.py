@@ -77,3 +77,12 @@ def test_a_collapse_reaches_every_state_and_has_its_own_curve(run):
     result = run(seisdask.load_study(small_study(), changes))["stripes"]
     assert 20 < result.summary["runs"]["collapsed"] < 200
     assert result.summary["collapse"]["median"] == result.fragility["beyond"].median
+
+
+def test_a_new_report_drops_the_old_ones_tables_but_not_the_users(run, tmp_path):
+    run(study := small_study())
+    tables = tmp_path / "out/tables"
+    (tables / "stripes-mine.csv").touch()
+    run(study | {"analyses": {"again": study["analyses"]["stripes"]}}, restart=True)
+    assert [path.name for path in tables.glob("stripes*")] == ["stripes-mine.csv"]
+    assert (tables / "again-fragility.csv").exists()
