@@ -4,6 +4,7 @@ import importlib
 import json
 import math
 import pkgutil
+import sys
 import typing
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -61,7 +62,8 @@ class Quantity:
             value = convert(value, self.unit)
         if isinstance(value, bool) or not isinstance(value, int | float | np.number):
             raise InputError("it must be a number")
-        if not self.allows(float(value)):
+        is_huge = isinstance(value, int) and abs(value) > sys.float_info.max
+        if is_huge or not self.allows(float(value)):
             raise InputError(f"it must be {self.requirement}")
         return float(value)
 
@@ -154,7 +156,10 @@ def _replace(holder: Any, path: list[str], value: Any) -> Any:
         return value
     key, *rest = path
     if isinstance(holder, Spec):
-        return holder.model_copy(update={key: _replace(getattr(holder, key), rest, value)})
+        # A user's parameter may have the name of a method.
+        extra = holder.model_extra or {}
+        inner = extra[key] if key in extra else getattr(holder, key)
+        return holder.model_copy(update={key: _replace(inner, rest, value)})
     if isinstance(holder, dict):
         return holder | {key: _replace(holder[key], rest, value)}
     items = list(holder)

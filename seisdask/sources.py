@@ -1,6 +1,8 @@
 """The files that a study refers to. The store keeps their text, so it can do without them."""
 
 import base64
+import os
+import re
 import zlib
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -52,6 +54,16 @@ class Sources:
             return self.path(key, name).is_file()
         except (OSError, RuntimeError):  # too long, or after a ~ that is nobody's
             return False
+
+    def files_under(self, key: str, name: str) -> list[str]:
+        """The names that `content` can read in a folder, but for hidden ones and Python's caches."""
+        head = name.rstrip("/\\") + "/"
+        if self.from_store:
+            return sorted(n[len(_PACKED) :] for n in self.kept if n.startswith(_PACKED + head))
+        folder = self.path(key, name)
+        paths = folder.rglob("*") if os.path.isdir(folder) else ()  # noqa: PTH112 (never raises)
+        found = (path.relative_to(folder).as_posix() for path in paths if path.is_file())
+        return sorted(head + n for n in found if not re.search(r"(^|/)(\.|__pycache__/)", n))
 
     def matching(self, key: str, pattern: str) -> list[str]:
         """The names that `text` can read and that match a pattern such as "tools/**/*.py"."""

@@ -1,6 +1,7 @@
 """Units. Everything inside is SI, except that reported accelerations are in g."""
 
 import functools
+import math
 import re
 from typing import Any
 
@@ -28,11 +29,13 @@ def acceleration_unit(text: str) -> str | None:
 
 def convert(text: str, unit: str | None) -> float:
     """The value of a string such as "1219 mm" in `unit`, or in SI base units for None."""
-    match = _QUANTITY.fullmatch(text)
+    match = _QUANTITY.fullmatch(_respelt(text))
     if not match or (match[2] and not _UNIT.fullmatch(match[2])):
         raise InputError('it must be a number, or a number with its unit such as "1219 mm"')
     if not match[2]:
         return float(match[1])
+    if re.search(r"\btons?\b", match[2]):
+        raise InputError("a ton may be 1,000 kg or 2,000 lb; write t, tf, short_ton or kip")
     import pint
 
     try:
@@ -43,8 +46,19 @@ def convert(text: str, unit: str | None) -> float:
         raise InputError(f"{match[2]} cannot be converted to {wanted}") from None
     except (pint.PintError, ValueError):
         raise InputError(f"{match[2]} is not a known unit") from None
+    # To pint a radian is 1, and so a cycle a second is a radian a second.
+    if unit == "rad/s" and re.search("Hz|hertz", match[2]):
+        converted = converted * math.tau
+    if unit == "Hz" and re.search("rad|rpm", match[2]):
+        converted = converted / math.tau
     # Fifteen digits, so that "20 mm" and 0.02 are the same study.
     return float(f"{converted.magnitude:.15g}")
+
+
+def _respelt(text: str) -> str:
+    """Engineers' spellings: kNm, kN.m, 30°, %g and g/cc."""
+    text = re.sub(r"\b([kM]?N)\.?(mm|m)\b", r"\1*\2", text)
+    return re.sub(r"°\s*$", " degree", text).replace("%g", "%*g").replace("g/cc", "g/cm3")
 
 
 def _for_pint(unit: str) -> str:

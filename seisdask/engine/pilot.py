@@ -82,6 +82,11 @@ def try_on_workers(job: Job, plan: Plan, cluster: Cluster) -> Pilot:
     best = min(known.values(), key=lambda responses: responses.status[0])
     if best.status[0] == Status.FAILED:
         raise every_run_failed(best.messages[0], len(known))
+    if best.status[0] == Status.COLLAPSED and not best.demands:
+        raise CampaignError(
+            f"None of the {len(known)} runs that were tried stood, so the model's demands are "
+            "unknown. Start from lower intensities, or return the demands with a collapse too"
+        )
     layout, seconds = Layout.of(job, plan.between(0, 1), best), float(np.median(times))
     if seconds < _TIMING_SECONDS / 5:
         # So quick that one run mostly timed the way to the solver's process and back.

@@ -136,4 +136,7 @@ class Demand(NamedTuple):
         values = responses.demands[self.name]
         if values.ndim == 1:
             return values
-        return values.max(axis=1) if self.entry is None else values[:, self.entry]
+        if self.entry is not None:
+            return values[:, self.entry]
+        # By size, since a user's model may return signed peaks.
+        return values[np.arange(len(values)), np.abs(values).argmax(axis=1)]

@@ -21,7 +21,10 @@ from seisdask.records.record import Record
 from seisdask.textfiles import readings
 
 RECORD_FILE = "record.txt"
-_WORDS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
+_WORDS = dict.fromkeys(("true", ".true.", "yes"), 1.0) | dict.fromkeys(
+    ("false", ".false.", "no"), 0.0
+)
+_DECIMAL_COMMA = re.compile(r"[^\s,][\s=:;]+[-+]?\d+,\d+(?:[eEdD][-+]?\d+)?(?:[\s;]|$)")
 
 
 @functools.cache
@@ -104,7 +107,14 @@ def read_results(text: str) -> dict[str, Any]:
     if text.lstrip().startswith("{"):
         return json.loads(text)
     lines = [line.partition("#")[0] for line in text.split("\n")]
+    for line in filter(_DECIMAL_COMMA.search, lines):
+        raise ValueError(
+            f'"{line.strip():.60}" may have a decimal comma. Write points, and part numbers by blanks'
+        )
     rows = [row for line in lines if (row := re.findall(r'[^\s=:,;"]+', line))]
+    if len(rows) == 2 and len(rows[0]) > len(rows[1]) and _is_number(rows[1][0]):
+        headings = next(line for line in lines if line.strip())  # of several words each
+        rows[0] = [name.strip(' "') for name in re.split("[,;\t]", headings.strip())]
     if not rows:
         raise ValueError("it is empty")
     if len(rows) == 2 and len(rows[0]) == len(rows[1]) and _is_number(rows[1][0]):

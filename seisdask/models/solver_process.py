@@ -54,6 +54,7 @@ def serve() -> None:
     if hasattr(os, "fork"):
         _start_watchdog(requests.fileno(), replies.fileno())
     folder, leaks = Path.cwd(), _LeakWatch()
+    start: Path | None = None
 
     def send(reply: Reply) -> None:
         replies.write(pickle.dumps(tuple(reply)))
@@ -64,9 +65,11 @@ def serve() -> None:
             loader, records, calls = pickle.load(requests)
             os.chdir(folder)
             solve = _loaded(loader)
+            start = start or Path.cwd()  # its import may have changed the folder
             send(Reply(None))
             for call in calls:
                 os.ftruncate(2, 0)
+                os.chdir(start)  # or a run would depend on where the last one ended
                 outcome = solve if isinstance(solve, str) else _attempt(solve, records, call)
                 if isinstance(outcome, str):
                     outcome += last_output(folder.parent / LOG_NAME)
@@ -103,6 +106,8 @@ def _loaded(loader: bytes) -> Callable[..., Any] | str:
 def _attempt(solve: Callable[..., Any], records: Any, call: Call) -> Outcome | CampaignError:
     record = None if call.record is None else records[call.record].scaled(call.scale)
     # Copies, since the solver may change its arguments.
+    if record is not None:
+        record.components.flags.writeable = True
     parameters = {
         k: v if type(v) is float else copy.deepcopy(v) for k, v in call.parameters.items()
     }
@@ -120,16 +125,17 @@ def _outcome(returned: object) -> Outcome:
     if not isinstance(returned, Mapping) or not returned:
         return f"The function returned {returned!r:.80}, not a dict of demands"
     demands: dict[str, float | list[float]] = {}
-    for name, value in returned.items():
+    for key, value in returned.items():
+        name = "collapsed" if str(key).lower() == "collapsed" else str(key)
+        if value is None:  # as of a run that collapsed; any other fails for the lack of it
+            continue
         if not isinstance(value, float):
             value = np.asarray(value)
             if value.dtype.kind not in "biuf" or value.ndim > 1 or not value.size:
                 return f"The demand {name} is {value.tolist()!r:.80}, not a number or a list"
             if value.size > LONGEST_DEMAND:
                 return f"The demand {name} has over {LONGEST_DEMAND} values"
-        demands[str(name)] = (
-            float(value) if isinstance(value, float) else value.astype(float).tolist()
-        )
+        demands[name] = float(value) if isinstance(value, float) else value.astype(float).tolist()
     return demands
 
 

@@ -5,6 +5,7 @@ import contextlib
 import hashlib
 import importlib
 import importlib.abc
+import importlib.machinery
 import importlib.util
 import os
 import posixpath
@@ -48,10 +49,14 @@ class UserCode(importlib.abc.MetaPathFinder, importlib.abc.Loader):
         folder = posixpath.dirname(name.replace("\\", "/"))
         unread = [files[_MAIN]]
         while unread:
-            for imported in sorted(_imports(unread.pop().syntax()) - sys.stdlib_module_names):
-                stem = posixpath.join(folder, imported)
+            for dotted in sorted(_imports(unread.pop().syntax())):
+                if (imported := dotted.partition(".")[0]) in sys.stdlib_module_names:
+                    continue
+                stem, inner = (posixpath.join(folder, *n.split(".")) for n in (imported, dotted))
                 names = sources.matching(key, f"{stem}.py")
-                if sources.matching(key, f"{stem}/__init__.py"):
+                # A folder without __init__.py is a package only if it has what is imported.
+                signs = [stem + "/__init__"] + [inner, inner + "/__init__"] * (not names)
+                if any(sources.matching(key, f"{sign}.py") for sign in signs):
                     names = sources.matching(key, f"{stem}/**/*.py")
                 for found in names:
                     module = (imported + found[len(stem) : -3]).removesuffix("/__init__")
@@ -79,7 +84,10 @@ class UserCode(importlib.abc.MetaPathFinder, importlib.abc.Loader):
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> Any:
         if name not in self.files:
-            return None
+            is_folder = any(module.startswith(f"{name}.") for module in self.files)
+            return (
+                importlib.machinery.ModuleSpec(name, None, is_package=True) if is_folder else None
+            )
         is_package = self.files[name].name.endswith("__init__.py")
         return importlib.util.spec_from_loader(name, self, is_package=is_package)
 
@@ -140,5 +148,8 @@ def _imports(syntax: ast.Module) -> set[str]:
         if isinstance(node, ast.Import):
             names |= {alias.name for alias in node.names}
         elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
-            names.add(node.module)
-    return {name.partition(".")[0] for name in names}
+            names |= {
+                node.module,
+                *(f"{node.module}.{a.name}" for a in node.names if a.name != "*"),
+            }
+    return names

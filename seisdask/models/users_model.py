@@ -38,7 +38,7 @@ class UsersModel(Model):
     time_limit: Annotated[float, Quantity("s", above=0)] | None = None
     """A run that takes longer is stopped and counted as failed; by default there is no limit."""
     files: tuple[str, ...] = ()
-    """Files in or below the study's folder that runs read. Each worker gets a copy."""
+    """Files and folders in or below the study's folder that runs read. Each worker gets a copy."""
     _contents: dict[str, bytes] = pydantic.PrivateAttr(default_factory=dict)
     _shapes: Shapes | None = None
 
@@ -118,7 +118,8 @@ def read_files(sources: Sources, key: str, names: Sequence[str]) -> dict[str, by
         if not is_inside(name):
             raise KeyProblem(key, f"has {show(name)}; it must lie in or below the study's folder")
         try:
-            contents[plain_name(name)] = sources.content(f"model.{key}", name)
+            for file in sources.files_under(f"model.{key}", name) or [name]:
+                contents[plain_name(file)] = sources.content(f"model.{key}", file)
         except InputError as error:
             raise KeyProblem(key, f"has {show(name)}, but {error}") from None
     if (size := sum(map(len, contents.values()))) > _MOST_BYTES:

@@ -94,7 +94,7 @@ class DemandModel:
         """Exact if `is_lognormal`; otherwise the curve's 50% point and its 16% to 84% spread."""
         if self.is_lognormal:
             (line,) = self.segments
-            if line.b < 0.02:
+            if line.b < 0.02 or abs(np.log(capacity) - np.log(line.a)) > 300 * line.b:
                 return Fragility(problem="no trend")
             median = (capacity / line.a) ** (1 / line.b)
             return Fragility(median, float(np.hypot(line.dispersion, capacity_dispersion) / line.b))

@@ -89,6 +89,7 @@ def _run_writer(store: Store, format: str, analysis: str | None, intensity: floa
     own = [name for name in tables if "/" not in name]
     name = _choose(analysis or (own[0] if len(own) == 1 else None), list(tables), "runs")
     names = (store.root / name).attributes()["records"]
+    names = names or [record.name for record in store.records()]  # too many for the table to list
     stream = runs.RunStream(tables[name], names, store.records(), intensity)
     if format == "pelicun-demands":
         measure = _summary(store)["analyses"].get(name, {}).get("measure", "")

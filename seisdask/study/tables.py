@@ -50,7 +50,7 @@ def overlay(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]
         return dict(over)
     merged = dict(under)
     for rivals in _ALTERNATIVES:
-        if "function" not in under and set(rivals) & set(over):
+        if not under.keys() & {"function", "command"} and set(rivals) & set(over):
             merged = {k: v for k, v in merged.items() if k in over or k not in rivals}
     for key, value in over.items():
         if isinstance(merged.get(key), Mapping) and value is False:

@@ -113,3 +113,11 @@ def test_results_in_each_form(text):
 def test_results_that_are_not_plain_are_refused(text):
     with pytest.raises(ValueError, match=r"empty|followed by numbers"):
         read_results(text)
+
+
+def test_results_with_a_decimal_comma_are_not_two_numbers():
+    with pytest.raises(ValueError, match="decimal comma"):
+        read_results("drift = 0,012")
+    assert read_results("drift,0,12")["drift"].tolist() == [0, 12]
+    found = read_results("Max Drift,Collapsed\n0.1,.TRUE.")
+    assert found == {"Max Drift": 0.1, "Collapsed": 1}

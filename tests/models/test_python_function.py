@@ -205,3 +205,68 @@ def test_a_function_brings_its_modules_and_files(run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.rmtree(folder)
     assert (run(study).runs("stripes").peak == 3).all()
+
+
+AWKWARD = """
+import os
+from library.gains import gain
+
+def respond(record, periods):
+    folder = os.getcwd()
+    os.chdir("data")
+    motion = record.acceleration
+    motion /= 9.80665
+    if (peak := abs(motion).max()) > 0.7:
+        return {"drifts": None, "Collapsed": True}
+    factor = gain * float(open("deep/factor.txt").read())
+    return {"drifts": [-factor * peak, 0.01], "period": periods[0], "depth": len(folder)}
+"""
+
+
+def test_an_awkward_but_ordinary_function(run, tmp_path, monkeypatch):
+    files = {"model.py": AWKWARD, "library/gains.py": "gain = 2", "data/deep/factor.txt": "3"}
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    monkeypatch.chdir(tmp_path)
+    model = {"type": "python", "function": "model.py:respond", "files": ["data"]}
+    results = run(
+        small_study(
+            model=model | {"periods": [1.0, 2.0]},
+            random={"periods.1": {"distribution": "uniform", "low": 0.5, "high": 0.6}},
+            damage={"demand": "drifts", "limits": {"slight": 1.5}},
+        )
+    )
+    runs = results.runs("stripes").load()
+    np.testing.assert_array_equal(runs.status, np.where(runs.intensity > 0.7, 2, 1))
+    ok = runs.isel(run=runs.status.values == 1)
+    np.testing.assert_allclose(ok.drifts[:, 0], -6 * ok.intensity)
+    np.testing.assert_array_equal(ok.period, ok["periods.1"])
+    assert len(set(ok.depth.values)) == 1
+    points = results["stripes"].summary["probabilities"]
+    assert [point["probability"] for point in points] == [0, 0, 1, 1, 1]
+    shutil.rmtree(tmp_path / "data")
+    assert seisdask.refit(tmp_path / "out")["stripes"].summary["probabilities"] == points
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "K = {'k': [VALUE]}\ndef f(r): return K['k'][0]",
+        "K = VALUE\ndef f(r): return list(K * x for x in r)",
+        "def f(r, *, k=VALUE): return k",
+        "def f(r): return (1, VALUE)",
+        "class Pier:\n def __call__(self, r): return self.k\nf = Pier()\nf.k = VALUE",
+        "class Pier:\n k = VALUE\n def go(self, r): return self.k\nf = Pier().go",
+        "import functools\n@functools.cache\ndef g(): return VALUE\ndef f(r): return g()",
+        "import pandas\nT = pandas.DataFrame({'k': [VALUE]})\ndef f(r): return T.k",
+        "import logging\nL = logging.getLogger()\ndef f(r, o=object()): return L, f, VALUE",
+    ],
+)
+def test_a_function_has_changed_when_what_it_refers_to_has(source):
+    def identity(value):
+        names = {"__name__": "notebook"}
+        exec(source.replace("VALUE", value), names)
+        return model_of(type="python", function=names["f"]).identity()
+
+    assert identity("2.5") == identity("2.5") != identity("3.5")

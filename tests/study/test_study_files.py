@@ -2,6 +2,7 @@ import pytest
 
 import seisdask
 from seisdask.study.tables import parse_override
+from seisdask.units import convert
 from tests.support import ROOT, small_study
 
 TEMPLATE = ROOT / "seisdask/templates/oscillator/study.toml"
@@ -79,3 +80,24 @@ def test_extends_merges_and_keeps_paths_relative_to_their_own_file(tmp_path):
     (tmp_path / "base/study.toml").write_text("extends = '../top.toml'")
     with pytest.raises(seisdask.InputError, match="extends itself"):
         seisdask.load_study(tmp_path / "top.toml")
+
+
+@pytest.mark.parametrize(
+    ("text", "unit", "value"),
+    [
+        ("2.5 Hz", "rad/s", 15.707963),
+        ("15.707963 rad/s", "Hz", 2.5),
+        ("3 kNm", "N*m", 3000),
+        ("3 kN.m", "N*m", 3000),
+        ("30°", "degree", 30),
+        ("25 %g", "g", 0.25),
+        ("1.8 g/cc", "kg/m3", 1800),
+    ],
+)
+def test_units_as_engineers_write_them(text, unit, value):
+    assert convert(text, unit) == pytest.approx(value)
+
+
+def test_a_ton_is_not_guessed():
+    with pytest.raises(seisdask.InputError, match="1,000 kg or 2,000 lb"):
+        convert("300 ton", "kg")

@@ -1,26 +1,21 @@
 """The user's own function as a model."""
 
 import ast
-import contextlib
 import functools
-import hashlib
-import inspect
 import pickle
 import re
 from collections.abc import Sequence
 from typing import Any, Self
 
-import numpy as np
 import pydantic
 
 from seisdask.errors import InputError, suggest
+from seisdask.models.fingerprint import fingerprint
 from seisdask.models.user_code import UserCode, pickled_with_modules
 from seisdask.models.users_model import UsersModel
 from seisdask.records.record import Record
 from seisdask.schema import KeyProblem, show
 from seisdask.sources import Sources
-
-_PLAIN = int | float | str | np.ndarray
 
 
 class PythonFunction(UsersModel):
@@ -66,7 +61,7 @@ class PythonFunction(UsersModel):
         return repr((self._code and hash(tuple(self._code.files.values())), super().code()))
 
     def code(self) -> dict[str, str]:
-        own = self._code.digests() if self._code else {"function": _fingerprint(self.function)}
+        own = self._code.digests() if self._code else {"function": fingerprint(self.function)}
         return super().code() | own
 
     def assumptions(self) -> list[str]:
@@ -120,24 +115,3 @@ class PythonFunction(UsersModel):
 
 def function_name(function: Any) -> str:
     return function if isinstance(function, str) else getattr(function, "__name__", "function")
-
-
-def _fingerprint(function: Any, depth: int = 3) -> str:
-    """Of a function's source and of the numbers and functions that it refers to."""
-    parts = [function_name(function)]
-    with contextlib.suppress(OSError, TypeError):
-        parts.append(inspect.getsource(function))
-    if isinstance(function, functools.partial):
-        given = [*enumerate(function.args), *sorted(function.keywords.items())]
-        parts += [f"{k}={np.asarray(v).tolist()}" for k, v in given if isinstance(v, _PLAIN)]
-        parts.append(_fingerprint(function.func, depth))
-    if inspect.isfunction(function):
-        parts.append(repr((function.__code__.co_code, function.__defaults__)))
-        parts += [repr(c) for c in function.__code__.co_consts if isinstance(c, int | float | str)]
-        scopes = inspect.getclosurevars(function)
-        for name, value in sorted({**scopes.globals, **scopes.nonlocals}.items()):
-            if isinstance(value, _PLAIN):
-                parts.append(f"{name}={np.asarray(value).tolist()}")
-            elif depth and inspect.isfunction(value) and value.__module__ == function.__module__:
-                parts.append(_fingerprint(value, depth - 1))
-    return hashlib.sha256("\n".join(parts).encode()).hexdigest()[:12]
