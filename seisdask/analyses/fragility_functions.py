@@ -74,3 +74,10 @@ def measure_parts(label: str) -> tuple[str, list[float]]:
     name, _, rest = label.partition("(")
     periods = [] if "t1" in rest.lower() else re.findall(r"\d*\.?\d+(?:e-?\d+)?", rest)
     return name.strip().lower(), [float(period) for period in periods]
+
+
+def spectral_measure(heading: str) -> str | None:
+    """Sa(0.5) of headings such as "SA_0.5", "Sa 0.5s" and "PSA(T=0.5 s, 5%)"."""
+    period = r"(\d*\.\d+|\d+(?= ?s| ?[,)]|$))(?![\d.]| ?%| ?hz)"
+    match = re.match(rf"p?sa(?:[ _@(]+|(?=\d*\.))(?:T1? ?= ?)?{period}", heading, re.IGNORECASE)
+    return f"Sa({match[1]})" if match else None

@@ -8,7 +8,7 @@ from typing import Annotated, NamedTuple, Self
 import numpy as np
 import pydantic
 
-from seisdask.analyses.fragility_functions import measure_parts
+from seisdask.analyses.fragility_functions import measure_parts, spectral_measure
 from seisdask.analyses.intensity import Axis
 from seisdask.errors import InputError, suggest
 from seisdask.records.measures import Measure
@@ -25,6 +25,7 @@ _PERIOD_TOLERANCE = 0.02
 _MOST_LEVELS = 10_000
 _RETURN_PERIOD = r"return|\brp\b|^t_?r\b|recurrence"
 _PROBABILITY = r"prob|poe|^p\b|^pe\b"
+_SPAN = r"(\d+)[ _-]?(?:y|년|年)|^p(?:o?e)?[ _]?(\d+)\b"
 _RATE = r"rate|freq|lambda|λ|\bma[fr]|\bafe|1/y|per y"
 
 
@@ -141,7 +142,12 @@ class Hazard(Spec):
         )
 
     def _years(self, table: TextTable, stated: str | None) -> float:
-        years = self.investigation_time or (to_number(stated, ".") if stated else 0)
+        years = to_number(stated, ".") if stated else self.investigation_time or 0
+        if self.investigation_time not in (None, years):
+            raise InputError(
+                f"hazard.investigation_time is {self.investigation_time:g}, but {table.name} states "
+                f"{years:g} years. Remove it; hazard.years sets the time of the results"
+            )
         if not years > 0:
             raise InputError(
                 f"{table.name} has probabilities, but not their time. Give hazard.investigation_time"
@@ -157,18 +163,24 @@ class Hazard(Spec):
         first, second = _column_order(table)
         levels = table.numbers(first, None if axis.unit == "unknown" else axis.unit)
         values, heading = table.numbers(second), table.headings[second].lower()
-        values = values / 100 if table.unit(second) == "%" else values
+        has_signs = any(cell.endswith("%") for cell in table.texts(second))
+        if table.unit(second) == "%" or (heading.startswith("%") and not has_signs):
+            values = values / 100
         table.require(first, levels > 0, "it must be positive")
         table.require(second, values >= 0, "it must not be negative")
+        years = "".join(span.groups("")) if (span := re.search(_SPAN, heading)) else ""
         if re.search(_RETURN_PERIOD, heading):
             table.require(second, values > 0, "it must be positive")
             values = 1 / values
-        elif not re.search(_RATE, heading) and (
-            re.search(_PROBABILITY, heading) or self.investigation_time
-        ):
+        elif re.search(_RATE, heading):
+            if years not in ("", "1"):
+                raise InputError(
+                    f"{table.name} has the heading {table.headings[second]}, which could be a rate or "
+                    f'a probability. Write "annual rate" or "probability in {years} years"'
+                )
+        elif years or re.search(_PROBABILITY, heading) or self.investigation_time:
             table.require(second, values <= 1, "a probability must not be above 1")
-            stated = re.search(r"(\d+)[ _-]?y", heading)
-            years = stated[1] if stated else "1" * ("annual" in heading)
+            years = years or "1" * ("annual" in heading)
             values = _rates(values, self._years(table, years))
         return _curve(levels, values, table, table.lines)
 
@@ -194,8 +206,8 @@ def _numeric_columns(table: TextTable) -> list[int]:
 
 def _heading_measure(table: TextTable) -> str | None:
     heading = table.headings[_column_order(table)[0]] if len(_numeric_columns(table)) == 2 else ""
-    match = re.match(r"pg[avd](?![a-z])|sa(?![a-z]) ?(?:\((?:T ?= ?)?[\d.]+ ?s?\))?", heading, re.I)
-    return match[0] if match else None
+    match = re.match(r"(?:pg[avd]|sa)(?![a-z])", heading, re.I)
+    return spectral_measure(heading) or (match[0] if match else None)
 
 
 def _is_same(first: str, second: str) -> bool:

@@ -2,16 +2,19 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from seisdask.errors import InputError
-from seisdask.units import acceleration_unit
+from seisdask.units import ACCELERATION_UNITS, acceleration_unit
 
 NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eEdD][-+]?\d+)?"
 LONGEST_HEADER_LINE = 400
+LONGEST_STEP = 1.0
+"""In s. From there on it is a sample number, a rate or milliseconds."""
 
 _LENGTH = r"(?:mm|cm|m|in(?:ch)?|ft)"
 _SECOND = r"s(?:ec)?"
@@ -24,6 +27,10 @@ _STATED_UNIT = re.compile(
     rf"(?:[(\[]|\bin\s|units?\b(?:\s+(?:of|are|is))?\W{{0,9}}?|acc[a-z]*[_ /:=,]{{1,9}})"
     rf"\s*({_UNIT})(?![\w/*]|\.[a-z])",
     re.IGNORECASE,
+)
+# A peak is often quoted in another unit than the series.
+_OF_A_PEAK = re.compile(
+    r"\b(?:pga|peak|max[a-z]*|rms)(?![a-z])[a-z_. ]{0,25}[(\[]? *\Z", re.IGNORECASE
 )
 _RUN_TOGETHER = re.compile(r"(?<=[\d.])(?=[-+][\d.])")
 _COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?]|###\s*$)")
@@ -64,9 +71,16 @@ Row = tuple[int, list[float]]
 
 
 def stated_unit(text: str) -> str | None:
-    """The unit of acceleration that a header or heading names."""
-    match = _STATED_UNIT.search(text)
-    return acceleration_unit(match[1]) if match else None
+    """The unit of acceleration that a header or heading names, unless it names several."""
+    text = unicodedata.normalize("NFKC", text)
+    found = [
+        match
+        for match in _STATED_UNIT.finditer(text)
+        if not _OF_A_PEAK.search(text, max(match.start() - 40, 0), match.start(1))
+    ]
+    declared = [match for match in found if match[0].lower().startswith("unit")]
+    units = [unit for match in declared or found if (unit := acceleration_unit(match[1]))]
+    return units[0] if len({ACCELERATION_UNITS[unit] for unit in units}) == 1 else None
 
 
 def header_text(lines: Sequence[str]) -> str:
@@ -92,9 +106,14 @@ def numbers(line: str, width: int = 0) -> list[float] | None:
     if (found := _floats(line.split())) is not None or "." not in line:
         return found
     line = line.lower().replace("d", "e").rstrip()
-    if (found := _floats(_RUN_TOGETHER.sub(" ", line).split())) is not None or not width:
+    parted = _RUN_TOGETHER.sub(" ", line)
+    if (found := _floats(parted.split())) is not None:
         return found
-    return _floats(fields(line, width))
+    if width:
+        return _floats(fields(line, width))
+    # Or by nothing: each then has as many digits before its point as the first.
+    start = r"\." if re.match(r"\s*[-+]?\.", line) else r"\d\."
+    return _floats(re.sub(rf"(e[-+]\d{{2,3}})(?={start})", r"\1 ", parted).split())
 
 
 def fields(line: str, width: int) -> list[str]:
@@ -165,6 +184,6 @@ def sections(starts: list[int], lines: list[str]) -> list[tuple[int, int]]:
 
 def refuse_other_motions(header: str) -> None:
     """Velocity and displacement files look like acceleration files, but for their headers."""
-    kind = find(r"(velocity|displacement)\s+time\s+(?:series|history)", header)
-    if kind and not find(r"(accel\w+\s+time)", header):
+    kind = find(r"(velocity|displacement)\s+(?:time[\s-]+(?:series|history)|in units of)", header)
+    if kind and not find(r"(accel\w+\s+(?:time|in units of))", header):
         raise NoAcceleration.holding(kind)

@@ -10,7 +10,7 @@ import numpy as np
 
 from seisdask.errors import InputError, suggest
 from seisdask.records import formats
-from seisdask.records.channel import Channel, NoAcceleration
+from seisdask.records.channel import LONGEST_STEP, Channel, NoAcceleration
 from seisdask.records.grouping import Member
 from seisdask.records.record import Record, RecordWarning
 from seisdask.textfiles import read_bytes, readings, texts_of
@@ -54,8 +54,10 @@ def read_records(
 
 
 def read_channels(path: Path, given: Given) -> list[Member]:
-    if given.dt is not None and not 0 < given.dt < np.inf:
-        raise InputError(f"dt is {given.dt:g}; it must be positive")
+    if given.dt is not None and not 0 < given.dt <= LONGEST_STEP:
+        raise InputError(
+            f"dt is {given.dt:g}; it must be positive and at most {LONGEST_STEP:g}: a step in seconds"
+        )
     given = given._replace(unit=known_unit(given.unit) if given.unit else None)
     try:
         with path.open("rb") as file:
@@ -203,7 +205,7 @@ def _record(channel: Channel, name: str, layout: str, given: Given) -> Record:
             f"line {lines[peak]} has {values[peak]:g}, which read in {unit} is an implausible "
             f"peak of {pga:.3g} g. Check the unit"
         )
-    if not channel.unit and not _USUAL_PGA[0] < pga < _USUAL_PGA[1]:
+    if pga > _USUAL_PGA[1] or (pga < _USUAL_PGA[0] and not channel.unit):
         _warn(f"Read in {unit}, {name} has the unusual peak {pga:.3g} g. Check the unit.")
     return Record(values * ACCELERATION_UNITS[unit], step, name, layout)
 

@@ -1,5 +1,6 @@
 """Fragility, bands, risk and a report from a table of results made elsewhere."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -142,6 +143,9 @@ def _method(table: TextTable, intensities: Intensities, options: FitOptions) -> 
             return "states"
         if table.find(*HEADINGS["runs"]) is not None:
             return "counts"
+        others = columns.other_columns(table, intensities.column, "record", "collapsed", "count")
+        if not others and table.find(*HEADINGS["collapsed"]) is not None:
+            return "states"
     return "stripes" if runs.are_stripes(intensities.values) else "cloud"
 
 
@@ -149,7 +153,7 @@ def _fit_runs(
     table: TextTable, intensities: Intensities, method: str, options: FitOptions
 ) -> Result:
     column = _demand_column(table, intensities.column, options.demand)
-    label, unit = columns.bare_heading(table, column) or "demand", table.unit(column)
+    label, unit = table.label(column) or "demand", table.unit(column)
     # Named limits are ratios, whatever the column's unit.
     unit = (
         "1" if unit in ("-", "rad") or (unit == "%" and isinstance(options.limits, str)) else unit
@@ -178,6 +182,17 @@ def _fit_runs(
     if counts["failed"]:
         warnings.append(
             f"{counted(counts['failed'], 'run')} failed, {criteria.policy.replace('damage.', '')}."
+        )
+    if (values < 0).any() and (values > 0).any():
+        warnings.append(
+            f"{label} is negative in {counted(int(np.sum(values < 0)), 'run')}, and counts by its "
+            "size. If that marks a collapse or a failure, write collapsed or failed instead."
+        )
+    given = options.limits.values() if isinstance(options.limits, dict) else ()
+    if not unit and any(re.search(r"\d *[a-df-zA-DF-Z]", str(limit)) for limit in given):
+        warnings.append(
+            f"The limits have a unit, but {label} has none and is taken to be in SI. If it is not, "
+            f'head it with its unit, such as "{label} (mm)".'
         )
     if options.limits is None and method != "ida":
         warnings.append(

@@ -41,6 +41,8 @@ def texts_of(content: bytes, sheet: str | None = None, most: int | None = None) 
         return [decode(workbook_text(content, sheet).encode(), "utf-8")]
     if is_zip(content):
         raise InputError("it is a zip or OpenDocument file. Unpack it, or save it as .xlsx or CSV")
+    if content[257:262] == b"ustar":
+        raise InputError("it is a tar archive. Unpack it")
     for start, kind in _OTHER_KINDS.items():
         if content.startswith(start):
             raise InputError(f"it is {kind}")

@@ -20,11 +20,22 @@ MOST_ROWS = 5_000_000
 MOST_CELLS = 50_000_000
 # Sa(0.5) and Sa(T1) hold a period, not a unit.
 _UNIT_IN_HEADING = re.compile(r"[(\[](?!\s*(?:T1?\b|\.?\d(?!/)))([^()\[\]]*)[)\]]\s*$")
+# Only those that cannot be a subscript or a word, as m, g and "in" can.
+_UNIT_AT_END = re.compile(r"[ _,](?:in )?(mm|cm|[cm]?m/s\^?2?|gal|kN|%|pct|percent)$")
 _UNITS_IN_ANY_CASE = {
     unit.lower(): unit
     for length in ("m", "cm", "mm", "in", "ft")
     for unit in (length, f"{length}/s", f"{length}/s2", "g", "gal", "s", "ms", "rad", "kN", "kip")
 }
+
+
+def _unit_match(heading: str) -> re.Match[str] | None:
+    is_acceleration = re.match("pga|sa(?![a-z])|acc", heading, re.IGNORECASE)
+    return (
+        _UNIT_IN_HEADING.search(heading)
+        or _UNIT_AT_END.search(heading)
+        or (is_acceleration and re.search(r"[ _,](g)$", heading))
+    )
 
 
 def heading_key(heading: str) -> str:
@@ -85,10 +96,17 @@ class TextTable:
         return found
 
     def unit(self, column: str | int) -> str | None:
-        """What the heading has in brackets: kN of "Force (kN)"."""
-        match = _UNIT_IN_HEADING.search(self.headings[self.column(column)])
+        """What the heading has in brackets or at its end: kN of "Force (kN)" or "force_kN"."""
+        match = _unit_match(self.headings[self.column(column)])
         unit = match[1].strip() if match else ""
+        unit = "%" if unit.lower() in ("pct", "percent") else unit
         return _UNITS_IN_ANY_CASE.get(unit.lower(), unit) or None
+
+    def label(self, column: int) -> str:
+        """The heading without its unit."""
+        heading = self.headings[column]
+        match = _unit_match(heading) if self.unit(column) else None
+        return heading[: match.start()].strip(" _,") if match else heading
 
     def has_numbers(self, column: int) -> bool:
         """False for a column of remarks."""

@@ -156,3 +156,22 @@ def test_the_command_writes_a_report_with_risk(tmp_path):
     rate = summary["risk"]["analyses"]["fit"]["states"]["<b>"]["annual_rate"]
     assert rate == pytest.approx(1e-4 / median**2 * np.exp(2 * dispersion**2))
     assert "<b>" not in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+
+
+def test_tables_of_other_habits_give_the_plain_table_s_curves(tmp_path, no_figures):
+    def medians(columns, **options):
+        results = fit(pd.DataFrame(columns), tmp_path, bootstrap=0, **options)
+        return [curve.median for curve in results["fit"].fragility.values()]
+
+    x = np.geomspace(0.1, 1, 40)
+    drift = 0.02 * x * np.exp(0.4 * np.sin(7.0 * np.arange(40)))
+    plain = medians({"PGA": x, "drift": drift}, limits={"a": 0.01})
+    suffixed = {"PGA_gal": 980.665 * x, "drift_pct": 100 * drift}
+    assert medians(suffixed, limits={"a": "1 %"}) == pytest.approx(plain)
+    fell = drift > 0.01
+    assert medians({"PGA": x, "collapsed": 1.0 * fell}) == medians({"PGA": x, "state": 1 * fell})
+    levels = {"PGA": [0.2, 0.4, 0.6], "Number of analyses": 40}
+    reached = medians(levels | {"slight": [2, 20, 30], "moderate": [0, 5, 14]})
+    alone = {"none": [38, 20, 10], "slight": [2, 15, 16], "moderate": [0, 5, 14]}
+    assert medians(levels | alone) == reached == medians(levels | dict(reversed(alone.items())))
+    assert medians({"PGA": x, "drift": 1e-9 * x**0.021}, limits={"a": 0.01}) == [None]

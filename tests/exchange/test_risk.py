@@ -165,3 +165,27 @@ def test_real_openquake_curves():
     assert site(first).curve.rates[0] == pytest.approx(-np.log(1 - 2.305163e-2))
     curve = site(second, [Axis("Sa(0.5 s)", "g")], site="sy91bxb8").curve
     assert curve.rate_of(np.ones_like).total == pytest.approx(-np.log(1 - 0.1738332) / 10)
+
+
+@pytest.mark.parametrize(
+    ("heading", "factor"), [("Exceedance in 50 years", 1), ("PE50", 1), ("% in 50 yr", 100)]
+)
+def test_a_span_of_years_in_the_heading_makes_it_a_probability(heading, factor):
+    values = -factor * np.expm1(-50 * RATES[2:])
+    curve = site(two_columns(f"PGA_gal,{heading}\n", values, 980.665 * LEVELS[2:])).curve
+    np.testing.assert_allclose([curve.levels, curve.rates], [LEVELS[2:], RATES[2:]], rtol=1e-6)
+
+
+@pytest.mark.parametrize("heading", ["SA_1.0", "Sa 1s", "Sa(T=1.0 sec)", '"PSA(1.0, 5%)"'])
+def test_a_curve_of_another_period_is_refused(heading):
+    text = two_columns(f"{heading},rate\n", RATES)
+    assert site(text, [Axis("Sa(1 s)", "g")]).axis.label == "Sa(1 s)"
+    with pytest.raises(InputError, match="Use the same measure"):
+        site(text, [Axis("Sa(0.5 s)", "g")])
+
+
+def test_a_time_that_is_in_doubt_is_refused():
+    with pytest.raises(InputError, match="could be a rate or a probability"):
+        site(two_columns("PGA,Exceedance rate in 50 years\n", RATES))
+    with pytest.raises(InputError, match="states 10 years"):
+        site(openquake(), investigation_time=50)

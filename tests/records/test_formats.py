@@ -246,3 +246,51 @@ def test_real_files_of_every_format():
             assert (record.npts, record.dt) == (int(row["npts"]), float(row["dt_s"])), name
             pga = np.abs(record.acceleration).max() * 100 / G
             assert pga == pytest.approx(float(row["pga_g"]), rel=1e-5), name
+
+
+COLUMN = "".join(f"{value:.6f}\n" for value in VALUES)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Sampling rate: 0.01 s\nunits: gal",
+        "Sampling frequency: 0.1 kHz\nunits: gal",
+        "Recurrence interval: 475 years\ndt = 1/100 s\nunits: gal",
+        "Time step: 10 milliseconds\nunits: ㎝/s²",
+        "dt (ms) = 10\nPGA (g): 0.3\nAcceleration (gal)",
+        "Site class (G), dt=0.01\nUnits: cm/s2",
+        f"El Centro (gal)\n{len(VALUES)}\n0.01",
+        f"El Centro (gal)\n0.01 {len(VALUES)}",
+        f"El Centro (gal), dt = 0.01\n{len(VALUES)}",
+    ],
+)
+def test_headers_written_by_hand(saved, header):
+    assert_is(*read_records(saved(f"{header}\n{COLUMN}")))
+
+
+@pytest.mark.parametrize(
+    ("header", "message"),
+    [
+        ("Sample rate = 0.01\nunits: gal", "does not state its time step"),
+        ("dt = 0.01\nPeak acceleration (cm/s2): 300", "does not state its unit"),
+        ("dt = 0.01\nVELOCITY IN UNITS OF CM/SEC", "holds velocity"),
+        ("Time (s)", "holds times"),
+    ],
+)
+def test_headers_that_mislead(saved, header, message):
+    with pytest.raises(InputError, match=message):
+        read_records(saved(f"{header}\n{COLUMN}"))
+
+
+def test_a_spectrum_is_no_record_but_a_table_with_remarks_is(saved):
+    rows = [f"{time:.2f},{value:.6f}" for time, value in zip(TIMES, VALUES, strict=True)]
+    with pytest.raises(InputError, match="holds a spectrum"):
+        read_records(saved("\n".join(["Period (s),Sa (gal)", *rows])))
+    noted = ["Station,Time (s),Acc (gal)", *(f"Pohang,{row}" for row in rows)]
+    assert_is(*read_records(saved("\n".join(noted))))
+
+
+def test_numbers_parted_by_nothing(saved):
+    body = "".join(f"{v / G:.7E}" + "\n" * (i % 5 == 4) for i, v in enumerate(VALUES))
+    assert_is(*read_records(saved(f"IN UNITS OF G\nNPTS={len(VALUES)}, DT=.01\n{body}")))

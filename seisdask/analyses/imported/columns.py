@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seisdask.analyses.fragility_functions import spectral_measure
 from seisdask.analyses.intensity import Axis
 from seisdask.errors import InputError
 from seisdask.models.batch import Status
@@ -18,15 +19,36 @@ HEADINGS = {
     "curve": ("curve", "sample"),
     "status": ("status",),
     "collapsed": ("collapsed", "collapse", "is_collapsed"),
-    "runs": ("runs", "total", "n", "analyses", "records", "motions", "trials", "num_gms"),
+    "runs": (
+        "runs",
+        "total",
+        "n",
+        "analyses",
+        "records",
+        "motions",
+        "trials",
+        "num_gms",
+        *(f"number_of_{what}" for what in ("runs", "analyses", "records", "motions")),
+    ),
     "state": ("state", "damage_state", "ds", "damage", "damage_grade"),
     "count": ("count",),
     "ignored": ("run", "id", "no", "index", "scale", "scale_factor"),
 }
 _MEASURE = re.compile(r"(pg[avd]|s[avd]|avgsa|sa_?avg|rotd50|arias|cav|housner)(?![a-z])", re.I)
 _ENDINGS = {
-    Status.OK: ("ok", "converged", "0", "no", "n", "false", ""),
-    Status.COLLAPSED: ("collapsed", "collapse", "c", "1", "yes", "y", "true", "inf", "infinity"),
+    Status.OK: ("ok", "converged", "0", "0.0", "no", "n", "false", ""),
+    Status.COLLAPSED: (
+        "collapsed",
+        "collapse",
+        "c",
+        "1",
+        "1.0",
+        "yes",
+        "y",
+        "true",
+        "inf",
+        "infinity",
+    ),
     Status.FAILED: ("failed",),
 }
 _STATUS_OF = {word: status for status, words in _ENDINGS.items() for word in words}
@@ -37,11 +59,6 @@ class Intensities(NamedTuple):
     values: np.ndarray
     axis: Axis
     period: float | None
-
-
-def bare_heading(table: TextTable, column: int) -> str:
-    heading, unit = table.headings[column], table.unit(column)
-    return heading[: max(map(heading.rfind, "(["))].strip() if unit else heading
 
 
 def other_columns(table: TextTable, intensity: int, *roles: str) -> list[int]:
@@ -58,9 +75,9 @@ def other_columns(table: TextTable, intensity: int, *roles: str) -> list[int]:
 def read_intensities(table: TextTable, heading: str | None, measure: str | None) -> Intensities:
     """A measure that is known here comes in its usual unit; any other stays as it is."""
     column = table.column(heading) if heading else _intensity_column(table)
-    label, unit, period = measure or bare_heading(table, column), table.unit(column), None
+    label, unit, period = measure or table.label(column), table.unit(column), None
     try:
-        known = Measure.parse(label)
+        known = Measure.parse(spectral_measure(label) or label)
         label, unit, period = known.label, known.unit, next(iter(known.periods), None)
     except InputError:
         if re.match(r"sa(?![a-z])", label, re.IGNORECASE):
@@ -104,7 +121,7 @@ def read_demands(table: TextTable, column: int, unit: str | None) -> tuple[np.nd
         if (marks := table.find(*HEADINGS[role])) is None or marks == column:
             continue
         # Programs disagree on what a status of 0 or 1 means.
-        allowed = {w: s for w, s in _STATUS_OF.items() if role == "collapsed" or len(w) > 1}
+        allowed = {w: s for w, s in _STATUS_OF.items() if role == "collapsed" or w[1:].isalpha()}
         found = np.array([allowed.get(cell.lower(), 0) for cell in table.texts(marks)], np.uint8)
         words = "1 or 0" if role == "collapsed" else "ok, collapsed or failed"
         table.require(marks, found > 0, f"it must be {words}")

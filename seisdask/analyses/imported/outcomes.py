@@ -11,7 +11,6 @@ from seisdask.analyses.damage import LimitSet
 from seisdask.analyses.imported.columns import (
     HEADINGS,
     Intensities,
-    bare_heading,
     other_columns,
     read_groups,
 )
@@ -46,22 +45,37 @@ def read_counts(table: TextTable, intensity: int, named: Sequence[str]) -> Outco
             f"{table.name} needs a column of counts for each of 1 to {_MOST_STATES} states"
         )
     values = {column: _whole_numbers(table, column) for column in (total, *columns)}
+    if undamaged := [c for c in columns if table.label(c).casefold() in _UNDAMAGED]:
+        # With a column for no damage, each run is in one column alone.
+        columns = [column for column in columns if column not in undamaged]
+        counts = np.transpose([values[column] for column in (undamaged[0], *columns)])
+        table.require(
+            total, counts.sum(axis=1) == values[total], "it must be the sum of the states"
+        )
+        if undamaged[0] > max(columns, default=np.inf) and not named:
+            columns, counts[:, 1:] = columns[::-1], counts[:, :0:-1].copy()
+        if columns:
+            return Outcomes([table.label(column) for column in columns], counts)
+        raise InputError(f"{table.name} needs a column of counts for a state of damage")
     if not named:
         columns.sort(key=lambda column: -values[column].sum())
     for milder, worse in zip([total, *columns], columns, strict=False):
         fix = f"it must not be above {table.headings[milder]}, as a state counts the worse ones too"
         table.require(worse, values[worse] <= values[milder], fix)
     reached = np.transpose([values[column] for column in (total, *columns)])
-    return Outcomes([bare_heading(table, c) for c in columns], -np.diff(reached, append=0))
+    return Outcomes([table.label(c) for c in columns], -np.diff(reached, append=0))
 
 
 def read_states(table: TextTable, named: Sequence[str]) -> Outcomes:
     """A column with the worst state of each structure, by number or by name."""
-    column = table.column(*HEADINGS["state"], 1)
+    if table.find(*HEADINGS["state"]) is None and table.find(*HEADINGS["collapsed"]) is not None:
+        column, named = table.column(*HEADINGS["collapsed"]), named or ["collapse"]
+    else:
+        column = table.column(*HEADINGS["state"], 1)
     cells = [re.sub(r"[.,]0+$", "", cell.casefold()) for cell in table.texts(column)]
     table.require(column, np.array(cells) != "", "give its state, or none")
     states = list(named) or _ordered(table, column, set(cells) - _UNDAMAGED)
-    ranks = dict.fromkeys(_UNDAMAGED, 0)
+    ranks = dict.fromkeys(_UNDAMAGED, 0) | dict.fromkeys(["true", "yes"] * (len(states) == 1), 1)
     for rank in range(1, len(states) + 1):
         ranks |= dict.fromkeys([str(rank), f"d{rank}", f"ds{rank}"], rank)
     ranks |= {state.casefold(): rank for rank, state in enumerate(states, 1)}
@@ -89,7 +103,8 @@ def _ordered(table: TextTable, column: int, found: set[str]) -> list[str]:
 def _whole_numbers(table: TextTable, column: int) -> np.ndarray:
     values = table.numbers(column)
     is_count = (values >= 0) & (values < 1e15) & (values % 1 == 0)
-    table.require(column, is_count, "it must be a count: a whole number, 0 or more")
+    fix = "it must be a count: a whole number, 0 or more. --states names the columns to use"
+    table.require(column, is_count, fix)
     return values
 
 

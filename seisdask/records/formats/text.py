@@ -10,6 +10,7 @@ import numpy as np
 
 from seisdask.errors import InputError
 from seisdask.records.channel import (
+    LONGEST_STEP,
     NUMBER,
     Channel,
     NoAcceleration,
@@ -24,15 +25,18 @@ from seisdask.records.channel import (
     refuse_other_motions,
     stated_unit,
 )
+from seisdask.textfiles import parse_table
 from seisdask.textfiles.numerals import narrowed
 
 _STEP = re.compile(
-    rf"(?:\bdt|time[ _]?step|interval|spacing of)\s*(?:[(\[]s(?:ec)?[)\]])?[\s:=,;]*({NUMBER})\s*(ms)?",
+    r"(?:(?P<rate>sampl\w*[ _]?(?:rate|freq\w*))"
+    r"|\bdt|delta[ _]?t|time[ _]?(?:step|increment)|sampling period|interval|spacing of)"
+    rf"\s*(?:[(\[](?P<before>[a-z]+)[)\]])?[\s:=,;]*(?P<number>{NUMBER})"
+    r"(?: */ *(?P<over>[1-9]\d{0,5}))?[ \t,;(\[]*(?P<after>[a-z]*)",
     re.IGNORECASE,
 )
-_RATE = re.compile(
-    rf"sampl\w*[ _]?(?:rate|freq\w*)\s*(?:[(\[]hz[)\]])?[\s:=,;]*({NUMBER})", re.IGNORECASE
-)
+_MILLISECONDS = r"ms|msecs?|millisec\w*"
+_SPECTRUM = re.compile(r"\W*(?:period|freq)", re.IGNORECASE)
 _COUNT = r"(?:\bnpts|number of (?:points|samples|values))\s*[:=,;\t]\s*(\d{1,12})\b"
 _TIME = re.compile(r"^\W*(?:time|t|sec\w*)(?![a-z])|[(\[](?:s|sec|ms)[)\]]", re.IGNORECASE)
 _OTHER_MOTION = re.compile(
@@ -51,12 +55,17 @@ def read(lines: list[str], column: int | None = None) -> list[Channel]:
     text = header_text([line for line in lines[:start] if line.strip(" \t,;")][-200:])
     refuse_other_motions(text)
     if start == len(plain):
+        if numeric := _numeric_columns(lines):
+            return read(numeric)
         raise NoAcceleration("it has no series of numbers, and is in no record format known here")
     rows = numeric_rows(plain, start)
     dt, is_raw = _stated_step(text), bool(find(_RAW, text))
     count = _stated_count(lines[:start], dt)
     if _is_count_line(rows):
         count, dt, rows = (int(rows[0][1][0]), rows[0][0]), rows[0][1][1], rows[1:]
+    elif opening := _count_and_step(rows):
+        dt = next((value for _, row in opening for value in row if value < 1), dt)
+        rows = rows[len(opening) :]
 
     ((width, _),) = collections.Counter(len(row) for _, row in rows[:9]).most_common(1)
     _check_first_row(text.split("\n"), plain[:start], width)
@@ -66,6 +75,7 @@ def read(lines: list[str], column: int | None = None) -> list[Channel]:
     whole = rows if len(rows[-1][1]) == width else rows[:-1]
     table, at = np.array([row for _, row in whole]), np.array([number for number, _ in whole])
     headings = _headings(text.split("\n"), width)
+    _refuse_other_tables(text.rpartition("\n")[2], headings, width)
     time = _time_column(table, headings)
     ends_short = len(rows[-1][1]) < width
     is_plain = time is None and not column and not headings and len(rows[-1][1]) <= width
@@ -116,10 +126,16 @@ def _without_delimiters(lines: list[str]) -> list[str]:
 
 def _stated_step(header: str) -> float | None:
     header = re.sub(r"(?<=\d),(?=\d)", ".", header)
-    if step := _STEP.search(header):
-        return float(step[1]) / (1000 if step[2] else 1)
-    rate = _RATE.search(header)
-    return 1 / float(rate[1]) if rate and float(rate[1]) else None
+    for match in _STEP.finditer(header):
+        step = float(match["number"].lower().replace("d", "e")) / float(match["over"] or 1)
+        unit = (match["before"] or match["after"]).lower()
+        if re.fullmatch(_MILLISECONDS, unit):
+            step /= 1000
+        elif match["rate"] and step and not re.fullmatch(r"s|secs?|seconds?", unit):
+            step = 1 / step / (1000 if unit == "khz" else 1)
+        if 0 < step < LONGEST_STEP:  # or it is an interval of something else
+            return step
+    return None
 
 
 def _stated_count(lines: list[str], dt: float | None) -> tuple[int, int] | None:
@@ -138,6 +154,37 @@ def _is_count_line(rows: list[Row]) -> bool:
     if len(rows) < 3 or len(first) != 2 or not (0 < first[1] < 1 < first[0] and first[0] % 1 == 0):
         return False
     return len(rows[1][1]) != 2 or first[0] in (len(rows) - 1, sum(len(r) for _, r in rows[1:]))
+
+
+def _count_and_step(rows: list[Row]) -> list[Row]:
+    """The opening rows, if they hold the number of the values that follow, and perhaps a step."""
+    for size in (2, 1):
+        *steps, count = sorted(value for _, row in rows[:size] for value in row)
+        is_step = not steps or (len(steps) == 1 and 0 < steps[0] <= 0.1)
+        if not (is_step and count > 20 and count % 1 == 0):
+            continue
+        if count in (len(rows) - size, sum(len(row) for _, row in rows[size:])):
+            return rows[:size]
+    return []
+
+
+def _numeric_columns(lines: list[str]) -> list[str] | None:
+    """The lines of a table of acceleration, without its columns of text."""
+    if not any(re.search(r"(^|[,;\t])\W*acc", line, re.IGNORECASE) for line in lines[:50]):
+        return None
+    try:
+        table = parse_table("\n".join(lines), "it")
+    except InputError:
+        return None
+    kept = list(filter(table.has_numbers, range(len(table.headings))))
+    headings = [table.headings[column] for column in kept]
+    if len(kept) == len(table.headings) or not any(re.match("acc", h, re.I) for h in headings):
+        return None
+    result = [""] * len(lines)
+    result[: len(table.above)] = [*table.above[:-1], "\t".join(headings)]
+    for line, *values in zip(table.lines, *(table.numbers(c).tolist() for c in kept), strict=True):
+        result[line - 1] = "\t".join(map(repr, values))
+    return result
 
 
 def _check_first_row(header: list[str], plain: list[str], width: int) -> None:
@@ -179,6 +226,17 @@ def _headings(header: list[str], width: int) -> list[str]:
     return last if is_named or (last and _TIME.search(last[0])) else []
 
 
+def _refuse_other_tables(last: str, headings: list[str], width: int) -> None:
+    if width > 1 and _SPECTRUM.match(last) and not re.search(r"[:=]|\btime", last, re.IGNORECASE):
+        raise NoAcceleration.holding("a spectrum")
+    if (
+        width == 1
+        and headings
+        and re.fullmatch(r"time ?(\(s\)|\[s\])?", headings[0], re.IGNORECASE)
+    ):
+        raise NoAcceleration.holding("times")
+
+
 def _time_column(table: np.ndarray, headings: list[str]) -> int | None:
     if table.shape[1] == 1:
         return None
@@ -215,10 +273,10 @@ def _time_step(time: np.ndarray, lines: np.ndarray, heading: str) -> float | Non
             f"line {lines[row]} has the time {time[row]:g}, which breaks the even step. "
             "Resample the record at a constant step"
         )
-    if re.search(r"\bms\b|_ms", heading):
+    if re.search(rf"(?<![a-z])(?:{_MILLISECONDS})\b", heading, re.IGNORECASE):
         step /= 1000
-    # A step of one or more is a sample number, not a time.
-    return float(f"{step:.10g}") if step < 1 else None
+    digits = 10 if abs(time[0]) < 1e5 else 6  # a clock's time leaves fewer
+    return float(f"{step:.{digits}g}") if step < LONGEST_STEP else None
 
 
 def _acceleration_columns(headings: list[str], series: list[int], column: int | None) -> list[int]:
