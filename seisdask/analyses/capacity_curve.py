@@ -134,6 +134,7 @@ def curve_result(
         plotting.legend(ax, loc="lower left", bbox_to_anchor=(0, 1.01), ncols=2)
 
     peak = with_unit(capacity.peak_force / 1e3, "k" + axes.force_unit, 4)
+    peak += ", up to the ultimate point" * (fracture == capacity.ultimate_displacement)
     return Result(
         summary,
         [
