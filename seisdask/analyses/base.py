@@ -47,6 +47,10 @@ class Analysis(Spec):
     histories: tuple[str, ...] = ()
     """Histories of the model to keep for every run, such as ["displacement", "force"]."""
 
+    @property
+    def needs_model(self) -> bool:
+        return True
+
     def outline(self, problem: Problem) -> Outline:
         """Also the place to refuse what cannot run: raise KeyProblem or InputError."""
         raise NotImplementedError

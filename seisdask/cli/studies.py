@@ -1,5 +1,6 @@
 """`seisdask check`, `run` and `report`."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -42,8 +43,8 @@ def check_study(path: Path, overrides: list[str]) -> None:
         runs = ("" if cost.is_exact else "about ") + f"{cost.runs:,}"
         time = (
             "known once it runs"
-            if cost.core_seconds is None
-            else _duration(cost.core_seconds / cores)
+            if cost.core_seconds is None and cost.runs
+            else _duration((cost.core_seconds or 0) / cores)
         )
         rows.append((name, analysis.method, runs, time, size_text(cost.disk_bytes)))
     columns = ["analysis", "method", "runs", f"time on {counted(cores, 'core')}", "disk"]
@@ -76,11 +77,18 @@ def show_results(results: Results) -> None:
             say(f"  {reused:,} of them were reused from the store.")
         for table in result.tables.values():
             if table.is_headline:
-                print_table(table.title, table.frame.drop(columns="note", errors="ignore"))
+                print_table(table.title, _with_short_notes(table.frame))
     say()
     for warning in results.warnings:
         warn(warning)
     say(f"Report: {results.folder / 'report.html'}")
+
+
+def _with_short_notes(frame: pd.DataFrame) -> pd.DataFrame:
+    """Only a note's first clause fits a terminal."""
+    if "note" not in frame:
+        return frame
+    return frame.assign(note=[re.split(r"[:,.] ", note or "")[0] for note in frame.note.fillna("")])
 
 
 def _duration(seconds: float) -> str:

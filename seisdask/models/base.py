@@ -85,6 +85,18 @@ class Model(Spec):
         return refusals
 
 
+class NoModel(Model):
+    """Stands in where every analysis works from a table."""
+
+    type: str = "none"
+
+    def demands(self) -> dict[str, Output]:
+        return {}
+
+    def check(self, records: Sequence[Record]) -> None:
+        pass
+
+
 def _checked(responses: Responses) -> Responses:
     status, messages = responses.status.copy(), dict(responses.messages)
     for name, values in responses.demands.items():

@@ -21,7 +21,8 @@ _PERIODS = np.geomspace(0.02, 10, 70)
 
 def describe_inputs(problem: Problem, warnings: Sequence[str]) -> Result:
     periods = problem.model.periods()
-    tables = {"model": Table("Model", _parameters(problem))}
+    parameters = _parameters(problem)
+    tables = {"model": Table("Model", parameters)} if len(parameters) else {}
     assumptions, figures = problem.model.assumptions(), {}
     if periods.size:
         listed = ", ".join(f"{period:.4g}" for period in periods[:5])

@@ -10,7 +10,7 @@ from seisdask.analyses.result import Result, Table, counted
 from seisdask.engine.campaign import Campaign, Setting
 from seisdask.engine.runs import Job
 from seisdask.engine.tally import Tally
-from seisdask.study.study import Study
+from seisdask.study.study import Study, blaming
 
 
 def analyse(study: Study, setting: Setting) -> dict[str, Result]:
@@ -20,9 +20,8 @@ def analyse(study: Study, setting: Setting) -> dict[str, Result]:
     for name, analysis in study.analyses.items():
         started = time.perf_counter()
         job = Job(problem.model, problem.records, analysis.histories)
-        with Campaign(
-            setting, setting.store.root / name, job, analysis.identity(problem)
-        ) as campaign:
+        place, identity = setting.store.root / name, analysis.identity(problem)
+        with blaming(f"analyses.{name}"), Campaign(setting, place, job, identity) as campaign:
             result = analysis.run(problem, campaign)
         tally, run_seconds = campaign.totals()
         summary = {

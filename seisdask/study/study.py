@@ -16,7 +16,8 @@ from seisdask.analyses.hazard import Hazard, SiteHazard
 from seisdask.analyses.intensity import MeasuredAnalysis
 from seisdask.analyses.methods import ANALYSES
 from seisdask.engine.store import record_digest
-from seisdask.errors import InputError
+from seisdask.errors import InputError, suggest
+from seisdask.models.base import NoModel
 from seisdask.models.types import MODELS
 from seisdask.records.record import Record, RecordWarning
 from seisdask.records.source import SOURCES, RecordSource
@@ -34,8 +35,8 @@ class StudyFile(Spec):
     """For the report."""
     seed: Annotated[int, pydantic.Field(ge=0, strict=True)] = 0
     """Of all random numbers."""
-    model: dict[str, Any]
-    """The structure; its `type` decides its other keys."""
+    model: dict[str, Any] | None = None
+    """The structure; its `type` decides its other keys. Only analyses of a table need none."""
     records: RecordSource | None = None
     """The ground motions."""
     random: dict[str, Any] = pydantic.Field(default_factory=dict)
@@ -116,22 +117,28 @@ def build_study(
 ) -> Study:
     """`records` stands in for those that the table names."""
     file = parse(StudyFile, table, context=sources)
-    model = MODELS.parse(file.model, "model", sources)
-    variables, model = read_variables(file.random, file.correlations, model)
+    model = NoModel() if file.model is None else MODELS.parse(file.model, "model", sources)
     analyses = _analyses(file.analyses, sources)
+    uses_model = file.random or file.damage or any(a.needs_model for a in analyses.values())
+    if file.model is None and uses_model:
+        raise InputError(
+            f"model is missing; add a [model] table with a type. {suggest('', MODELS.kinds)}"
+        )
+    variables, model = read_variables(file.random, file.correlations, model)
     if file.damage and not model.is_users_code:
         file.damage.criteria(model.demands())
     notes: list[str] = []
     if records is None:
         records, notes = _records(file, sources)
-    with _blaming("model"):
+    with blaming("model"):
         model.check(records)
     problem = Problem(model, records, variables, file.damage, file.seed)
     outlines = {}
     for name, analysis in analyses.items():
-        with _blaming(f"analyses.{name}"):
+        with blaming(f"analyses.{name}"):
             analysis.check_histories(model)
             outlines[name] = analysis.outline(problem)
+            analysis.identity(problem)
     out = sources.folder / "results" / stem
     title = file.title or stem
     hazard = None
@@ -180,7 +187,8 @@ def _records(file: StudyFile, sources: Sources) -> tuple[Sequence[Record], list[
 
 
 @contextlib.contextmanager
-def _blaming(where: str) -> Iterator[None]:
+def blaming(where: str) -> Iterator[None]:
+    """Gives a problem with a key the table in which it stands."""
     try:
         yield
     except KeyProblem as problem:

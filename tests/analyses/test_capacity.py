@@ -142,7 +142,9 @@ def test_laboratory_tables_are_read_fitted_and_reported_from_the_store(run, tmp_
             "intervals": {"yield": [0.005, 0.01]},
         },
     }
-    results = run({"model": PIER, "analyses": analyses})
+    results = run({"analyses": analyses})
+    with pytest.raises(seisdask.InputError, match="model is missing"):
+        seisdask.load_study({"analyses": analyses | {"modes": {"method": "modes"}}})
     keys = ("peak_force", "yield_drift", "ultimate_drift", "ductility")
     assert [results["loops"].summary[key] for key in keys] == pytest.approx([1e5, 0.01, 0.035, 3.5])
 

@@ -155,3 +155,12 @@ def test_a_capacity_that_is_only_a_convention_is_told(run):
 def test_bad_input_is_refused_before_any_run(keys, message):
     with pytest.raises(seisdask.InputError, match=message):
         seisdask.load_study(study(**keys))
+
+
+def test_a_study_of_a_table_needs_no_model(run, tmp_path):
+    table = tmp_path / "table.csv"
+    table.write_text("demand,global_capacity\n0.012,0.07\n0.02,0.1\n0.017,0.09\n")
+    analysis = {"method": "confidence", "table": str(table), "uncertainty": {"demand": 0.44}}
+    alone = seisdask.confidence_level(table, demand_uncertainty=0.44, capacity_uncertainty=0.35)
+    found = run({"analyses": {"check": analysis}})["check"]
+    assert found.summary["confidence"] == alone.summary["confidence"]

@@ -79,6 +79,17 @@ class Confidence(Assessment, TracingAnalysis):
             self._pairs = tuple(part for record in records for part in record.horizontals())
         return self
 
+    @property
+    def needs_model(self) -> bool:
+        return self.table is None
+
+    def identity(self, problem: Problem) -> dict[str, Any]:
+        makes_runs = self.table is None or self.uncertainty.cases(problem.model)
+        # A table's own intensity measure may name a period that no model gives.
+        if isinstance(self.uncertainty.orientation, RecordSource) or makes_runs:
+            return super().identity(problem)
+        return {"method": self.method}
+
     def outline(self, problem: Problem) -> Outline:
         cases = 2 * len(self.uncertainty.cases(problem.model))
         more = cases * len(problem.records) + len(self._pairs)

@@ -36,6 +36,10 @@ class CyclicTest(Analysis):
             capacity_of(*self._curve)
         return self
 
+    @property
+    def needs_model(self) -> bool:
+        return False
+
     def outline(self, problem: Problem) -> Outline:
         return Outline(0, None)
 

@@ -52,6 +52,10 @@ class LimitsFromTests(Analysis):
                     raise InputError(f"{name} needs {LEAST_RESULTS} results or more, not all alike")
         return self
 
+    @property
+    def needs_model(self) -> bool:
+        return False
+
     def outline(self, problem: Problem) -> Outline:
         return Outline(0, None)
 
