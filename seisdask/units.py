@@ -15,7 +15,7 @@ ACCELERATION_UNITS = {"g": GRAVITY, "gal": 0.01, "mg": GRAVITY / 1000, "%g": GRA
 }
 
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*")
-_UNIT_TERM = r"(?:[^\W\d]+[23]?|%|1)(?:\s*(?:\^|\*\*)\s*-?\d)?"
+_UNIT_TERM = r"(?:[^\W\d]+[234]?|%|1)(?:\s*(?:\^|\*\*)\s*-?\d)?"
 _UNIT = re.compile(rf"/?{_UNIT_TERM}(?:(?:\s*[*/·-]\s*|\s+){_UNIT_TERM}){{0,5}}")
 
 
@@ -63,7 +63,7 @@ def _respelt(text: str) -> str:
 
 def _for_pint(unit: str) -> str:
     # To pint, g is a gram and gal a gallon.
-    unit = re.sub(r"(?<=[A-Za-z])([23])\b", r"^\1", unit)
+    unit = re.sub(r"(?<=[A-Za-z])([234])\b", r"^\1", unit)
     unit = re.sub(r"(?<=[A-Za-z])-(?=[A-Za-z])", "*", unit)
     unit = re.sub(r"\bg\b(?!\s*/\s*cm)", "standard_gravity", unit)
     return re.sub(r"\bgal\b", "galileo", re.sub(r"^/", "1/", unit))

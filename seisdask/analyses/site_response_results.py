@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from seisdask.analyses import plotting
-from seisdask.analyses.result import Figure, Result, Table, heading
+from seisdask.analyses.result import Figure, Result, Table, counted, heading
 from seisdask.analyses.sites import label_profile
 from seisdask.mechanics.soil.cyclic_strength import CYCLES
 from seisdask.models.types.soil_column import SoilColumn
@@ -49,13 +49,7 @@ def profile_result(
     findings = [f"The median peak acceleration of the surface is {surface:.3g} g."]
     if column.has_pore_pressure:
         profile.insert(4, _BORNE, profile["equivalent_cycles"] / profile["cycle_ratio"])
-        ratio = medians["pore_pressure_ratio"]
-        findings.append(
-            f"The median pore-pressure ratio reaches 1 in {(ratio >= 1).sum()} of {len(ratio)} layers."
-            if ratio.max() >= 1
-            else f"The median pore-pressure ratio is at most {ratio.max():.3g}, at "
-            f"{depth[ratio.argmax()]:.3g} m."
-        )
+        findings.append(_pressure_finding(depth, medians["pore_pressure_ratio"]))
     panels = {name: demands[name] for name in _PANELS if name in demands}
     draw = functools.partial(_draw_profiles, depth, column.boundaries()[0, -1], panels)
     title = "At the middle of each layer: the median of the runs, and their 16% to 84% range."
@@ -68,8 +62,19 @@ def profile_result(
         figures["pore-pressure"] = Figure(
             "Pore pressure against time, by depth.", functools.partial(_draw_histories, curves)
         )
-    tables = {"profile": Table("Medians at the middle of each layer", profile, len(depth) <= 30)}
+    wrapping = profile.rename(columns=lambda name: name.replace("_", " "))
+    tables = {"profile": Table("Medians at the middle of each layer", wrapping, len(depth) <= 30)}
     return Result(summary, findings, _warnings(demands, profile), [], tables, figures)
+
+
+def _pressure_finding(depth: np.ndarray, ratio: np.ndarray) -> str:
+    if not ratio.any():
+        return "No layer builds pore pressure: each is dry at its middle, or not liquefiable."
+    if liquefied := (ratio >= 1).sum():
+        layers = counted(len(ratio), "layer")
+        return f"The median pore-pressure ratio reaches 1 in {liquefied} of {layers}."
+    where = depth[ratio.argmax()]
+    return f"The median pore-pressure ratio is at most {ratio.max():.3g}, at {where:.3g} m."
 
 
 def compare_histories(cases: Sequence[Mapping[str, Any]]) -> Result:

@@ -19,8 +19,11 @@ class Finished(NamedTuple):
     name: str | None
     values: dict[str, Any]
     headings: dict[str, str]
-    group: str
+    group: str | None
+    """None if its runs are in tables that the cases share."""
     result: Result
+    measure: str
+    """The intensity measure as the study states it, if the analysis has one."""
 
 
 class Point(NamedTuple):

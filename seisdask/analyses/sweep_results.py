@@ -1,17 +1,16 @@
 """The results of a sweep's cases, gathered into tables, findings and figures."""
 
 import functools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from seisdask.analyses.result import Figure, Result, Table, counted, heading
-from seisdask.analyses.sweep_curves import Finished, Point, cell, draw_curves, is_number, spelt
+from seisdask.analyses.result import Figure, Result, Table, counted
+from seisdask.analyses.sweep_curves import Finished, Point, cell, draw_curves, spelt
+from seisdask.analyses.sweep_measures import measures, rows
 
-_SIZES = ("mean_peak", "mean", "median", "sigma", "value")
-"""The first of these that a response has is the one to draw."""
 _MOST_WARNINGS = 5
 _MOST_FINDINGS = 5
 _MOST_FIGURES = 8
@@ -22,25 +21,32 @@ _MOST_PRINTED = 30
 def sweep_result(cases: Sequence[Finished], varied: Sequence[str], is_alone: bool) -> Result:
     """`varied` are the names that are not those of listed cases."""
     headings = {name: text for case in cases for name, text in case.headings.items()}
-    points = [Point(case, *found) for case in cases for found in _measures(case.result.summary)]
+    points = [
+        Point(case, *found)
+        for case in cases
+        for found in measures(case.result.summary, case.measure)
+    ]
     several = len({case.analysis for case in cases}) > 1
     details = [
-        _inputs(case, headings) | {"analysis": case.analysis} | row | {"group": case.group}
+        _inputs(case, headings)
+        | {"analysis": case.analysis}
+        | row
+        | {"group": case.group or row.get("group")}
         for case in cases
-        for row in list(_rows(case.result.summary)) or [{}]
+        for row in rows(case.result.summary)
     ]
     tables = {"details": Table("Every result of every case", pd.DataFrame(details))}
     if points:
         overview = _overview(points, headings, several)
         tables = {"sweep": Table("By case", overview, len(overview) <= _MOST_PRINTED)} | tables
-    measures = list(dict.fromkeys(point.measure for point in points))
+    drawn = list(dict.fromkeys(point.measure for point in points))
     axes = list(varied[:_MOST_PANELS]) if is_alone and varied else list(headings)[:1]
     figures = {}
-    for number, measure in enumerate(measures[:_MOST_FIGURES] if axes else [], 1):
+    for number, measure in enumerate(drawn[:_MOST_FIGURES] if axes else [], 1):
         shown = [point for point in points if point.measure == measure]
         draw = functools.partial(draw_curves, shown, axes, varied, headings)
         items = ", ".join(list(dict.fromkeys(point.item for point in shown))[:_MOST_PANELS])
-        title = f"The {measure} ({items}) against {', '.join(axes)}."
+        title = f"The {measure}{f' ({items})' * bool(items)} against {', '.join(axes)}."
         figures["sweep" if number == 1 else f"sweep-{number}"] = Figure(title, draw, len(axes))
     summary = [
         {"values": case.values, "name": case.name, "analysis": case.analysis, "group": case.group}
@@ -61,50 +67,15 @@ def _inputs(case: Finished, headings: Mapping[str, str]) -> dict[str, Any]:
     }
 
 
-def _rows(summary: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
-    entries = [{"state": state} | fit for state, fit in summary.get("fragility", {}).items()]
-    entries = entries or list(summary.get("probabilities", []))
-    entries += [{"demand": name} | found for name, found in summary.get("responses", {}).items()]
-    if "total" in summary.get("cost", {}):
-        entries.append({"life_cycle_cost": summary["cost"]["total"]})
-    for entry in entries:
-        yield {key: v for key, v in entry.items() if is_number(v) or isinstance(v, str)}
-
-
-def _measures(summary: Mapping[str, Any]) -> Iterator[tuple[str, str, float]]:
-    """What to draw: the measure, the state or demand that it is of, and its value."""
-    has_limits = any("limit" in found for found in summary.get("responses", {}).values())
-    for row in _rows(summary):
-        if "life_cycle_cost" in row:
-            yield "life-cycle cost", "total", row["life_cycle_cost"]
-        elif "demand" in row and "state" not in row:
-            if has_limits and "limit" not in row:
-                continue
-            if size := next((key for key in _SIZES if key in row), None):
-                measure = heading(size.replace("_", " "), row.get("unit", "1"))
-                yield measure, row["demand"], row[size]
-            if "log10_probability" in row:
-                yield "log10 probability", row["demand"], row["log10_probability"]
-        elif "fragility" in summary:
-            measure = f"median {summary.get('measure', 'intensity')}"
-            median = np.nan if "problem" in row else row.get("median", np.nan)
-            yield heading(measure, summary.get("intensity_unit", "1")), row["state"], median
-        else:
-            item, level = str(row.get("state", "")), row.get("intensity", np.nan)
-            if len({entry.get("intensity") for entry in summary["probabilities"]}) > 1:
-                item += f" at {level:g}" if np.isfinite(level) else ""
-            yield "probability", item, row.get("probability", np.nan)
-
-
 def _overview(points: Sequence[Point], headings: Mapping[str, str], several: bool) -> pd.DataFrame:
-    rows: dict[str, dict[str, Any]] = {}
+    by_case: dict[str, dict[str, Any]] = {}
     one_item = len({(point.measure, point.item) for point in points}) == 1
     for case, measure, item, value in points:
-        column = f"{item}: {measure}"
+        column = f"{item}: {measure}" if item else measure
         if several:
             column = case.analysis if one_item else f"{case.analysis}, {column}"
-        rows.setdefault(repr((case.name, case.values)), _inputs(case, headings))[column] = value
-    return pd.DataFrame(rows.values())
+        by_case.setdefault(repr((case.name, case.values)), _inputs(case, headings))[column] = value
+    return pd.DataFrame(by_case.values())
 
 
 def _span(points: Sequence[Point], measure: str, item: str, varied: Sequence[str]) -> str:
@@ -119,9 +90,15 @@ def _span(points: Sequence[Point], measure: str, item: str, varied: Sequence[str
 
     known = [p for p in points if (p.measure, p.item) == (measure, item) and np.isfinite(p.value)]
     if not known:
-        return f"{item}: no case gave a {measure}."
+        return _about(item, f"no case gave a {measure}.")
+    if len(known) > 1 and len({point.value for point in known}) == 1:
+        return _about(item, f"the {measure} is {known[0].value:.3g} in all {len(known):,} cases.")
     least, most = (told(pick(known, key=lambda point: point.value)) for pick in (min, max))
-    return f"{item}: the {measure} runs from {least} to {most}."
+    return _about(item, f"the {measure} runs from {least} to {most}.")
+
+
+def _about(item: str, text: str) -> str:
+    return f"{item}: {text}" if item else text[0].upper() + text[1:]
 
 
 def _common_assumptions(cases: Sequence[Finished]) -> list[str]:

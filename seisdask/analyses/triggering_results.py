@@ -14,6 +14,8 @@ from seisdask.analyses.sites import label_profile
 from seisdask.models.batch import Batch
 from seisdask.models.types.liquefaction import Liquefaction
 
+_SAFE = "cannot liquefy"
+
 
 class Finding(NamedTuple):
     """Of one method at one depth."""
@@ -34,13 +36,12 @@ def triggering_result(site: Liquefaction, findings: Sequence[Finding]) -> Result
     details = pd.DataFrame(entries).filter(
         ["using", "depth", "probability", "standard_error", "exact", "index", "runs", "note"]
     )
-    worst = max(entries, key=lambda entry: entry["probability"] or 0)
     summary: dict[str, Any] = {
         "demand": "stress_ratio",
         "demand_unit": "1",
         "probabilities": entries,
     }
-    told = [_sentence(worst, len(depths) > 1)]
+    told = [_sentence(entries, len(depths) > 1)]
     if site.has_index:
         summary["potential_index"] = index = float(stated["potential_index"][0])
         told.append(
@@ -52,12 +53,11 @@ def triggering_result(site: Liquefaction, findings: Sequence[Finding]) -> Result
         title = "Probability of liquefaction, and the factor of safety at the stated values."
         figures["profile"] = Figure(title, functools.partial(_draw, profile, labels), 2)
     results = [finding.result for finding in findings if finding.result]
-    warnings = dict.fromkeys(text for result in results for text in result.warnings)
     assumptions = dict.fromkeys(text for result in results for text in result.assumptions)
     return Result(
         summary,
         told,
-        [*site.cautions(site.ground(site.depths())), *warnings],
+        [*site.cautions(site.ground(site.depths())), *_warnings(findings, depths)],
         [_assumption(site), *assumptions],
         {
             "profile": Table("Probability of liquefaction by depth", profile, True),
@@ -70,9 +70,7 @@ def triggering_result(site: Liquefaction, findings: Sequence[Finding]) -> Result
 def _entry(finding: Finding, depths: np.ndarray, has_rivals: bool) -> Entry:
     depth = float(depths[finding.point])
     entry: Entry = {"state": "", "intensity": None, "probability": 0.0, "runs": 0}
-    entry |= (
-        finding.result.summary["probabilities"][0] if finding.result else {"note": "cannot liquefy"}
-    )
+    entry |= finding.result.summary["probabilities"][0] if finding.result else {"note": _SAFE}
     # The approximations have no sampling error.
     entry.setdefault("standard_error", None if entry.get("interval") else 0.0)
     state = "liquefaction" + f" at {depth:.4g} m" * (len(depths) > 1)
@@ -102,14 +100,29 @@ def _profile(
     return pd.DataFrame(columns).sort_values("depth (m)", ignore_index=True)
 
 
-def _sentence(entry: Entry, is_profile: bool) -> str:
-    if entry["probability"] is None:
+def _sentence(entries: Sequence[Entry], is_profile: bool) -> str:
+    if all(entry.get("note") == _SAFE for entry in entries):
+        where = "any depth" if is_profile else "the depth"
+        return f"Nothing can liquefy at {where} examined: it is dry, or not liquefiable."
+    known = [entry for entry in entries if entry["probability"] is not None]
+    if not known:
         return "No probability of liquefaction was found."
-    what = "greatest probability" if is_profile else "probability"
-    return (
-        f"The {what} of liquefaction is {entry['probability']:.3g}, at {entry['depth']:.3g} m "
-        f"({entry['using']})."
-    )
+    depth = max(known, key=lambda entry: entry["probability"])["depth"]
+    values = [f"{e['probability']:.3g} ({e['using']})" for e in known if e["depth"] == depth]
+    place = f"is greatest at {depth:.3g} m:" if is_profile else f"at {depth:.3g} m is"
+    return f"The probability of liquefaction {place} {', '.join(values)}."
+
+
+def _warnings(findings: Sequence[Finding], depths: np.ndarray) -> list[str]:
+    """Those of the reliability methods, each once and with where it arose."""
+    places: dict[tuple[str, str], list[str]] = {}
+    for label, point, result, _ in findings:
+        for text in result.warnings if result else ():
+            places.setdefault((label, text), []).append(f"{depths[point]:.3g}")
+    return [
+        f"At {', '.join(where[:8])} m, by {label}: {text}" if len(findings) > 1 else text
+        for (label, text), where in places.items()
+    ]
 
 
 def _assumption(site: Liquefaction) -> str:

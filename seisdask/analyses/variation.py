@@ -9,10 +9,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from seisdask.analyses.base import Analysis, Problem
-from seisdask.analyses.intensity import read_levels
+from seisdask.analyses.intensity import MOST_LEVELS, read_levels
 from seisdask.errors import InputError, suggest
 from seisdask.models.base import Model
-from seisdask.schema import KeyProblem, Spec, flatten, parse, show
+from seisdask.schema import KeyProblem, Quantity, Spec, flatten, parse, show
 from seisdask.statistics.distributions import Distribution
 from seisdask.statistics.nataf import RandomVector
 
@@ -44,16 +44,32 @@ def entries(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
 
 def listed_values(key: str, given: Any, unit: Any) -> list[Any]:
     if isinstance(given, Mapping):
-        from_zero = given.get("start") == 0 and "step" in given
-        levels = read_levels(key, {**given, "start": given["step"]} if from_zero else given, unit)
+        levels = _steps(key, given, unit) if "step" in given else read_levels(key, given, unit)
         # A whole number serves as a count too.
-        return [0] * from_zero + [int(v) if v.is_integer() else v for v in levels.tolist()]
+        return [int(v) if v.is_integer() else v for v in levels.tolist()]
     values = given.tolist() if hasattr(given, "tolist") else given
     if not isinstance(values, list | tuple) or not values:
         raise KeyProblem(
             key, f"is {show(given)}; it must be a list of values or {{ start, stop, step }}"
         )
     return list(values)
+
+
+def _steps(key: str, given: Mapping[str, Any], unit: Any) -> np.ndarray:
+    """As levels are read, but these may be zero or negative."""
+    try:
+        read = {k: Quantity(unit).read(given[k]) for k in ("start", "stop", "step") if k in given}
+        if read["step"] <= 0:
+            raise InputError("its step must be positive")
+        if len(read) < 3 or len(given) > 3 or read["start"] > 0:
+            return read_levels(key, given, unit)
+        start, stop, step = read.values()
+        if not 0 <= (count := (stop - start) / step + 1e-9) < MOST_LEVELS:
+            raise InputError(f"stop must be from 0 to {MOST_LEVELS:,} steps above start")
+    except InputError as error:
+        raise KeyProblem(key, f"is {show(given)}; {error}") from None
+    multiples = np.round(start / step + np.arange(int(count) + 1), 12)
+    return np.array([float(f"{step * multiple:.12g}") for multiple in multiples])
 
 
 @dataclass(frozen=True, eq=False)

@@ -180,6 +180,7 @@ def verification_result(simulations: Sequence[Simulation]) -> Result:
     for check in (check for simulation in simulations for check in simulation.checks):
         which = check.demand.label + (f" of the {check.design} design" if check.design else "")
         probe = check.process.level(PROBE, check.duration)
+        unconservative = []
         for kind, level in (("limit", check.limit), (f"linearized {PROBE:.0%}", probe)):
             found, share = check.comparison(level), check.share(level)
             linear = probability_text(found["log10_linearized"])
@@ -196,7 +197,8 @@ def verification_result(simulations: Sequence[Simulation]) -> Result:
             if kind == "limit":
                 findings.append(told)
             if share.interval[0] > 2 * found["linearized"]:
-                warnings.append(f"The linearization is unconservative. {told}")
+                unconservative.append(f"The linearization is unconservative. {told}")
+        warnings += unconservative[:1]
     runs = counted(len(simulations[0].checks[0].peaks), "motion")
     assumption = (
         f"The simulation starts from rest under each of {runs}, which are fresh samples of the same "

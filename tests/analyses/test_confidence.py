@@ -138,6 +138,12 @@ def test_a_capacity_that_is_only_a_convention_is_told(run):
     assert any("6 curves reached the intensity cap" in text for text in result.warnings)
 
 
+def test_capacities_that_no_curve_reaches_are_told_without_a_demand_cap(run):
+    model = {"type": "oscillator", "period": 0.5, "yield_coefficient": 5.0}
+    result = run(study(model, demand="peak_displacement", uncertainty={"demand": 0.4}))["check"]
+    assert any("global: 6 of 6 capacities are censored" in text for text in result.warnings)
+
+
 @pytest.mark.parametrize(
     ("keys", "message"),
     [

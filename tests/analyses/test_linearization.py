@@ -28,9 +28,14 @@ def test_a_study_needs_no_records_and_new_limits_reuse_its_run(run):
     assert pier["log10_probability"] == pytest.approx(np.log10(3.4628e-20), abs=1e-4)
     assert results.runs("design")["pier_displacement_sigma"].values == [pier["sigma"]]
     assert results["design"].summary["springs"]["pier"]["drift_time"] == pytest.approx(74, abs=0.5)
-    assert any("slow drift of pier" in warning for warning in results.warnings)
+    assert any("slow drift (pier)" in warning for warning in results.warnings)
     again = run(study(limits={"base_shear": "2 MN"}, duration=10))["design"].summary
     assert (again["runs"]["reused"], again["responses"]["base_shear"]["limit"]) == (1, 2e6)
+
+
+def test_a_ground_frequency_in_hertz_is_in_cycles():
+    analysis = seisdask.load_study(study(ground=GROUND | {"frequency": "2.5 Hz"})).analyses
+    assert analysis["design"].ground.frequency == pytest.approx(5 * np.pi)
 
 
 def test_verification_exposes_an_unconservative_probability(run, tmp_path):

@@ -3,8 +3,9 @@ import pytest
 from scipy import special
 
 import seisdask
-from seisdask.analyses.variation import Variation
+from seisdask.analyses.variation import Variation, listed_values
 from seisdask.errors import InputError
+from tests.structures import moment_frame
 from tests.support import small_study
 
 STRIPES = small_study()["analyses"]["stripes"]
@@ -101,3 +102,38 @@ def test_a_profile_of_probabilities_without_records(run):
     assert result.table("sweep")["form"].tolist() == pytest.approx(exact, rel=1e-3)
     ax = result.plot()
     assert ax.yaxis_inverted() and [line.get_label() for line in ax.lines] == ["form", "fosm"]
+
+
+def test_a_range_may_start_at_or_below_zero():
+    steps = {"start": "-30 cm", "stop": 0.2, "step": "100 mm"}
+    assert listed_values("x", steps, "m") == [-0.3, -0.2, -0.1, 0, 0.1, 0.2]
+    assert listed_values("x", steps | {"start": "0 ft"}, "m") == [0, 0.1, 0.2]
+
+
+def test_cases_with_their_own_first_period_make_one_curve(run):
+    result = run(swept(vary={"period": [0.4, 0.6]}, analysis=STRIPES | {"measure": "Sa(T1)"}))
+    table = result["sweep"].table("sweep")
+    assert table.shape == (2, 3) and table["slight: median Sa(T1) (g)"].notna().all()
+
+
+def test_methods_that_give_no_fragility_are_listed_too(run):
+    def sweep(name, values, **analysis):
+        return {"method": "sweep", "vary": {name: values}, "analysis": analysis}
+
+    modes = {"a": sweep("stiffness_factor", [1, 4], method="modes")}
+    table = run({"model": moment_frame(2, 1), "analyses": modes}, "frame")["a"].table("sweep")
+    soft, stiff = table["mode 1: period (s)"]
+    assert soft / stiff == pytest.approx(2, rel=0.1)
+
+    search = {"population": 4, "generations": 2, "objectives": [{"of": "peak_displacement"}]}
+    search["variables"] = {"period": {"low": 0.3, "high": 1}}
+    confidence = {"demand": "peak_displacement", "uncertainty": {"demand": 0.4}, "intensity": 1}
+    analyses = {
+        "best": sweep("damping", [0.02, 0.3], method="optimize", **search),
+        "check": sweep("analysis.bias", [1, 2], method="confidence", **confidence),
+    }
+    results = run(small_study(analyses=analyses))
+    light, heavy = results["best"].table("sweep")["knee: mean peak_displacement (m)"]
+    assert light > heavy
+    fair, biased = results["check"].table("sweep")["local: confidence"]
+    assert fair > biased and results["check"].figures

@@ -188,3 +188,65 @@ def test_random_replaces_a_factor_and_stretched_ranges_are_flagged(run, tmp_path
 def test_bad_analyses_are_refused(study, message):
     with pytest.raises(InputError, match=message):
         seisdask.load_study(study)
+
+
+def test_averaging_does_not_reuse_the_samples_of_a_point(run):
+    def study(depth, average):
+        model = POINT | {"depth": depth, "plan_size": 60, "horizontal_scale": 6}
+        table = study_of(model, {"method": "monte-carlo", "samples": 500})
+        table["analyses"]["a"]["average"] = average
+        return table
+
+    run(study([6, 9], False), "profile")
+    assert run(study([6, 9], True), "profile")["a"].summary["runs"]["reused"] == 0
+    run(study(6, False))
+    with pytest.raises(InputError, match="average was false"):
+        run(study(6, True))
+
+
+def test_a_layer_that_is_dry_at_its_middle_is_examined_where_it_is_wet(run):
+    table = {"thickness": [2, 8], "blow_count": 5, "fines": 0, "liquefiable": True}
+    table |= {"unit_weight": 19_000, "water_table": 7, "ocr": 2}
+    result = run(study_of(BOREHOLE | table))["a"]
+    dry, wet = result.summary["probabilities"]
+    assert (dry["depth"], dry["probability"], wet["depth"]) == (1, 0, 8.5)
+    assert wet["probability"] > 0.5
+    assert any("depends on model.ocr" in text for text in result.warnings)
+
+
+def test_the_cases_of_a_sweep_share_a_table_but_never_their_runs(run, tmp_path):
+    using = {"form": {"method": "form"}, "direct": {"method": "monte-carlo", "samples": 300}}
+
+    def swept(*levels):
+        sweep = {"method": "sweep", "analysis": {"method": "triggering", "using": using}}
+        return study_of(POINT, analyses={"a": sweep | {"vary": {"peak_acceleration": levels}}})
+
+    run(swept(0.1, 0.2))
+    # The factors that are sampled stay the same, so only the tag tells the second case apart.
+    results = run(swept(0.1, 0.05, 0.2))
+    cases = results["a"].summary["cases"]
+    alone = run(study_of(POINT | {"peak_acceleration": 0.05}, using), "alone")["a"].summary
+    assert cases[1]["probabilities"] == alone["probabilities"]
+    assert 300 < results["a"].summary["runs"]["reused"] < 600
+    assert len(list((tmp_path / "out/results.zarr/a").glob("*/status"))) == 2
+    entry = cases[2]["probabilities"][1]
+    runs = results.runs(f"a/{entry['group']}")
+    ratios = runs.stress_ratio.values[runs.tag.values == entry["tag"]]
+    assert (len(ratios), np.mean(ratios >= 1)) == (300, pytest.approx(entry["probability"]))
+    assert seisdask.refit(tmp_path / "out")["a"].summary["cases"] == cases
+
+
+def test_a_long_sample_keeps_a_table_of_its_own(run):
+    using = {"method": "monte-carlo", "samples": 2**18 + 1}
+    (entry,) = run(study_of(PROFILE | {"depth": "20 ft"}, using))["a"].summary["probabilities"]
+    assert "tag" not in entry
+    assert entry["probability"] == pytest.approx(0.78849, abs=3 * entry["standard_error"])
+
+
+def test_a_random_water_table_needs_sampling(run):
+    using = {"fosm": {"method": "fosm"}, "sampled": {"method": "monte-carlo", "samples": 2000}}
+    random = {"water_table": {"distribution": "uniform", "low": 1, "high": 3}}
+    model = POINT | {"depth": 1.5, "water_table": 2, "peak_acceleration": 3}
+    result = run(study_of(model, using, random=random))["a"]
+    assert result.summary["probabilities"][1]["probability"] == pytest.approx(0.25, abs=0.03)
+    assert any("fosm and form do not see" in text for text in result.warnings)

@@ -29,6 +29,15 @@ _NAMES = {
     "confidence": "Confidence",
     "target": "Target",
 }
+_TERMS = {
+    "analysis": "Method of analysis",
+    "period": "Period",
+    "damping": "Damping",
+    "strength": "Steel strength",
+    "demand": "Demand uncertainty in all, beta_DU",
+    "capacity": "Capacity uncertainty, beta_CU",
+    "orientation": "Orientation",
+}
 Share = Annotated[float, Quantity(above=0, below=1)]
 
 
@@ -109,7 +118,12 @@ class Assessment(Spec):
             tables={
                 "confidence": Table("Confidence, by FEMA 355F", pd.DataFrame(table), True),
                 "uncertainty": Table(
-                    "Dispersions beyond those of the records", pd.DataFrame([dispersions]), True
+                    "Dispersions beyond those of the records",
+                    pd.DataFrame(
+                        [(_TERMS[key], value) for key, value in dispersions.items()],
+                        columns=["term", "dispersion"],
+                    ),
+                    True,
                 ),
                 "records": Table("Each record's demand and capacities", pd.DataFrame(columns)),
             },

@@ -291,8 +291,7 @@ def _warnings(curves: IdaCurves, found: Mapping[str, Capacities]) -> list[str]:
     warnings = []
     for rule, capacity in found.items():
         counts = np.bincount(capacity.censoring, minlength=len(Censoring))
-        # That no curve at all got there is told with the fragility.
-        if (censored := counts[1:].sum()) and counts[Censoring.INTENSITY_CAP] < len(curves):
+        if censored := counts[1:].sum():
             causes = [
                 f"{n:,} by {why}" for n, why in zip(counts, _CENSORED_BY, strict=True) if why and n
             ]

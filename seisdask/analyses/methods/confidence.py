@@ -154,11 +154,14 @@ class Confidence(Assessment, TracingAnalysis):
             "At the hazard level": at_level.of(np.flatnonzero(at_level.status == Status.OK)),
             "At the local capacity": last_standing(curves, responses, found["local"]),
         }
+        described = describe(curves, found, axis, demand)
+        # Caps leave most of these open, and the confidence uses none of them.
+        described.tables.pop("capacity_fractiles")
         return (
             opening
             | self.assess(seen, terms)
             | self._without_convention(seen, demonstrated, terms)
-            | describe(curves, found, axis, demand)
+            | described
             | profiles(problem.model, campaign.demands, places)
             | notes
             | term_notes

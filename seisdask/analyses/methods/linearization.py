@@ -95,11 +95,11 @@ class Linearization(Analysis):
         }
         slow = [name for name, spring in springs.items() if spring["drift_time"] > self.duration]
         warning = (
-            f"The slow drift of {', '.join(slow[:5])} takes longer to settle than the shaking lasts, "
+            f"The slow drift ({', '.join(slow[:5])}) takes longer to settle than the shaking lasts, "
             "so the stationary response has more drift than one from rest."
         )
         frame = pd.DataFrame(springs).T.rename_axis("spring").reset_index()
-        table = Table("Equivalent laws, in SI units", frame)
+        table = Table("Equivalent laws, in SI units", frame.rename(columns=_spaced))
         return Result({"springs": springs}, [], [warning] * bool(slow), tables={"springs": table})
 
     def _cost_result(
@@ -118,6 +118,10 @@ class Linearization(Analysis):
         return Result({"cost": summary}, [finding], assumptions=[self.cost.assumption])
 
 
+def _spaced(key: str) -> str:
+    return key.replace("_", " ")
+
+
 def _responses_result(responses: dict[str, dict[str, Any]]) -> Result:
     findings: list[str] = []
     for name, found in responses.items():
@@ -132,5 +136,5 @@ def _responses_result(responses: dict[str, dict[str, Any]]) -> Result:
             findings.append(text + ".")
     frame = pd.DataFrame([{"demand": name} | found for name, found in responses.items()])
     frame = frame.drop(columns="probability", errors="ignore")
-    table = Table("Stationary responses", frame.rename(columns=lambda c: c.replace("_", " ")))
+    table = Table("Stationary responses", frame.rename(columns=_spaced))
     return Result({"responses": responses}, findings, tables={"responses": table})

@@ -1,9 +1,7 @@
 """Any analysis, repeated for each of a set of values of any keys."""
 
 import dataclasses
-import hashlib
 import itertools
-import json
 import math
 from collections.abc import Iterator, Mapping
 from typing import Any, Literal, NamedTuple, Self
@@ -13,11 +11,11 @@ import pydantic
 from seisdask.analyses.base import Analysis, Outline, Problem
 from seisdask.analyses.methods import ANALYSES
 from seisdask.analyses.result import Result, heading
+from seisdask.analyses.shared_tables import SharedTables, SharingAnalysis, digest
 from seisdask.analyses.sweep_curves import Finished
 from seisdask.analyses.sweep_results import sweep_result
 from seisdask.analyses.variation import Variation, entries, listed_values
 from seisdask.engine.campaign import Campaign
-from seisdask.engine.store import as_json
 from seisdask.errors import InputError
 from seisdask.models.base import Model
 from seisdask.models.batch import Output
@@ -119,7 +117,7 @@ class Sweep(Analysis):
         return Outline(runs, outlines[0].typical, all(outline.is_exact for outline in outlines))
 
     def run(self, problem: Problem, campaign: Campaign) -> Result:
-        finished, demands = [], problem.model.demands()
+        finished, demands, shared = [], problem.model.demands(), SharedTables(campaign)
         for step in self._steps(problem):
             varied, analysis = step.variation.problem, step.variation.analysis
             numbers = {name: step.variation.number(name) for name in step.values}
@@ -127,16 +125,22 @@ class Sweep(Analysis):
                 name: step.values[name] if number is None else number
                 for name, (number, _) in numbers.items()
             }
-            identity = {"values": values, "label": step.label} | analysis.identity(varied)
-            # Named for what it holds, so that adding a value to the sweep discards no runs.
-            text = json.dumps(as_json(identity), sort_keys=True)
-            group = f"case-{hashlib.sha256(text.encode()).hexdigest()[:10]}"
-            job = {"model": varied.model, "histories": analysis.histories}
-            with campaign.part(group, identity, **job) as part:
-                result = analysis.run(varied, part)
-            demands = demands | part.demands
+            group = None
+            if isinstance(analysis, SharingAnalysis):
+                result = analysis.run_among(varied, shared)
+            else:
+                identity = {"values": values, "label": step.label} | analysis.identity(varied)
+                # Named for what it holds, so that adding a value to the sweep discards no runs.
+                group = f"case-{digest(identity, 10)}"
+                job = {"model": varied.model, "histories": analysis.histories}
+                with campaign.part(group, identity, **job) as part:
+                    result = analysis.run(varied, part)
+                demands = demands | part.demands
             headings = {name: heading(name, unit or "1") for name, (_, unit) in numbers.items()}
-            finished.append(Finished(step.label, step.name, values, headings, group, result))
+            measure = getattr(analysis, "measure", "")
+            finished.append(
+                Finished(step.label, step.name, values, headings, group, result, measure)
+            )
         # The sweep has no table of its own to tell what a user's model returns.
         declared = _Declared.model_construct(type=problem.model.type, found=demands)
         campaign.job = dataclasses.replace(campaign.job, model=declared)

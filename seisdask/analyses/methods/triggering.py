@@ -5,21 +5,21 @@ This analysis derives it for each depth, and hands the problem to a general meth
 """
 
 import dataclasses
-import hashlib
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pydantic
 from scipy import special
 
-from seisdask.analyses.base import Analysis, Outline, Problem
+from seisdask.analyses.base import Outline, Problem
 from seisdask.analyses.damage import Damage
 from seisdask.analyses.methods import ANALYSES
 from seisdask.analyses.methods.fosm import Fosm
 from seisdask.analyses.reliability import ReliabilityAnalysis
 from seisdask.analyses.result import Result
+from seisdask.analyses.shared_tables import MOST_PLANNED, SharedTables, SharingAnalysis, digest
 from seisdask.analyses.sites import LOAD_FACTORS, double_counting, own_factors, site_of
 from seisdask.analyses.triggering_results import Finding, triggering_result
 from seisdask.engine.campaign import Campaign
@@ -35,6 +35,10 @@ _AVERAGING = (
     "falls by Vanmarcke's min(1, scale / length) along each axis. That also shrinks the regression's "
     'error, which would not average out; "random-field" shows local failure.'
 )
+_UNSEEN_STEP = (
+    "The water table is random, and fosm and form do not see that the sand stops liquefying where it "
+    "is dry. Within its range of depths, go by monte-carlo."
+)
 
 
 class _AtOneDepth(Liquefaction):
@@ -49,7 +53,7 @@ class _Point(NamedTuple):
     """The probability in closed form, if there is one."""
 
 
-class Triggering(Analysis):
+class Triggering(SharingAnalysis):
     """For a liquefaction model: the probability that its stress ratio reaches 1 at each depth."""
 
     using: dict[str, Any] = pydantic.Field(default_factory=lambda: {"method": "form"})
@@ -136,31 +140,58 @@ class Triggering(Analysis):
         typical = outlines[0].typical if outlines else None
         return Outline(sum(o.runs for o in outlines), typical, all(o.is_exact for o in outlines))
 
-    def _needs_parts(self, problem: Problem) -> bool:
+    def _is_single(self, problem: Problem) -> bool:
+        """Whether all its runs fit the analysis's own table."""
         site = site_of(problem, self.method)
-        return len(self._inner) > 1 or site.depths().size > 1 or site.has_index
+        return len(self._inner) == site.depths().size == 1 and not site.has_index
 
     def identity(self, problem: Problem) -> dict[str, Any]:
-        alone = [] if self._needs_parts(problem) else list(self._inner.values())
-        return {"method": self.method, "using": [inner.identity(problem) for inner in alone]}
+        if not self._is_single(problem):
+            return {"method": self.method}
+        (inner,) = self._inner.values()
+        return {"method": self.method, "average": self.average, "using": inner.identity(problem)}
 
     def run(self, problem: Problem, campaign: Campaign) -> Result:
+        if not self._is_single(problem):
+            return self.run_among(problem, SharedTables(campaign))
+        return self._result(problem, lambda _, inner, point: inner.run(point, campaign))
+
+    def run_among(self, problem: Problem, tables: SharedTables) -> Result:
+        def solve(label: str, inner: ReliabilityAnalysis, point: Problem) -> Result:
+            # Of stated values alone, which every machine rounds alike.
+            stated = [problem.model.identity(), inner.model_dump(), self.average, label]
+            stated += [{n: m.model_dump() for n, m in problem.variables.marginals.items()}]
+            tag = int(digest([*stated, point.model.quantities()["depth"][0]], 8), 16)
+            # Any text can label a method, but not every text can name a folder.
+            group = f"{inner.method}-{digest([label, list(point.variables.marginals)], 6)}"
+            outline = inner.outline(point)
+            if outline.is_exact and outline.runs > MOST_PLANNED:
+                place: dict[str, Any] = {"group": f"{group}-{tag}"}
+                with tables.campaign.part(place["group"], {}, model=point.model) as part:
+                    result = inner.run(point, part)
+            else:
+                place = {"group": group, "tag": tag}
+                result = inner.run(point, tables.door(group, point.model, tag))
+            result.summary["probabilities"][0] |= place
+            return result
+
+        return self._result(problem, solve)
+
+    def _result(
+        self, problem: Problem, solve: Callable[[str, ReliabilityAnalysis, Problem], Result]
+    ) -> Result:
         site, findings = site_of(problem, self.method), []
         for label, inner in self._inner.items():
             for index in range(site.depths().size):
-                result = None
-                if (point := self._point(problem, index, inner)) and self._needs_parts(problem):
-                    # Any text can label a method, but not every text can name a folder.
-                    tag = hashlib.sha256(label.encode()).hexdigest()[:6]
-                    group, model = f"{inner.method}-{tag}-{index + 1}", point.problem.model
-                    with campaign.part(group, inner.identity(problem), model=model) as part:
-                        result = inner.run(point.problem, part)
-                    result.summary["probabilities"][0]["group"] = group
-                elif point:
-                    result = inner.run(point.problem, campaign)
+                point = self._point(problem, index, inner)
+                result = solve(label, inner, point.problem) if point else None
                 exact = 0.0 if point is None else None if isinstance(inner, Fosm) else point.exact
                 findings.append(Finding(label, index, result, exact))
-        notes = Result({}, [], double_counting(problem), [_AVERAGING] * self.average)
+        warnings = double_counting(problem)
+        if "water_table" in problem.variables.marginals:
+            methods = {inner.method for inner in self._inner.values()}
+            warnings += [_UNSEEN_STEP] * bool(methods & {"fosm", "form"})
+        notes = Result({}, [], warnings, [_AVERAGING] * self.average)
         return triggering_result(site, findings) | notes
 
 

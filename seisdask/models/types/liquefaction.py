@@ -43,7 +43,7 @@ class Liquefaction(SandSite):
     procedure: Literal["kim-lee-cho", "boulanger-idriss"] = "kim-lee-cho"
     """Strength from laboratory tests (1992), or from case histories and the SPT (2014)."""
     depth: Annotated[Any, Quantities("m", above=0)] = None
-    """One depth to examine, or a list; by default the middle of each layer."""
+    """One depth to examine, or a list; by default the middle of each layer, or of its wet part."""
     peak_acceleration: Annotated[Any, Quantities("g", above=0, most=5)]
     """Its mean at the surface, or a list with a value for each depth."""
     magnitude: Annotated[float, Quantity(least=5, most=9)]
@@ -131,7 +131,9 @@ class Liquefaction(SandSite):
         if self.depth is not None:
             return by_entry(self.depth)
         boundaries = self.boundaries()
-        return (boundaries[:, 1:] + boundaries[:, :-1]) / 2
+        tops, bottoms, water = boundaries[:, :-1], boundaries[:, 1:], by_entry(self.water_table)
+        # A layer whose middle is dry can still liquefy below it.
+        return (np.where(water < bottoms - 1e-9, np.maximum(tops, water), tops) + bottoms) / 2
 
     def faults(self, ground: Ground) -> Iterator[Fault]:
         yield from super().faults(ground)
@@ -213,10 +215,24 @@ class Liquefaction(SandSite):
         count = ground.blow_count * density_factor**2
         return field_strength.clean_sand_count(count, ground.effective_stress, ground.fines)
 
+    def unused_keys(self) -> list[str]:
+        """Warnings of values that were given, and that this procedure and state do not read."""
+        if self.uses_case_histories:
+            keys = ["grain_size", "ocr", "consolidation_ratio", "earth_pressure", "stress_level"]
+            cause = 'the procedure "boulanger-idriss"'
+        elif self.is_anisotropic:
+            keys, cause = ["fines", "earth_pressure"], "the anisotropic state of the 1992 procedure"
+        else:
+            keys = ["fines", "ocr", "consolidation_ratio"]
+            cause = "the isotropic state of the 1992 procedure"
+        fields = type(self).model_fields
+        given = [f"model.{key}" for key in keys if getattr(self, key) != fields[key].default]
+        return [f"Nothing in {cause} depends on {' or '.join(given)}."] * bool(given)
+
     def cautions(self, ground: Ground) -> list[str]:
         """Where the procedure is used beyond its data, though not beyond its equations."""
         if not self.uses_case_histories:
-            return []
+            return self.unused_keys()
         deepest, densest = field_strength.RECOMMENDED_DEPTH, field_strength.DENSEST
         stretched = {
             f"model.depth is over {deepest:g} m, and a site response is advised": ground.depth
@@ -225,7 +241,7 @@ class Liquefaction(SandSite):
                 self.clean_sand_count(ground) > densest
             ),
         }
-        return [
+        return self.unused_keys() + [
             f"At {', '.join(f'{depth:.3g}' for depth in ground.depth[where][:8])} m, {text}."
             for text, outside in stretched.items()
             if (where := outside & ground.can_liquefy).any()
