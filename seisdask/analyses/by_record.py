@@ -27,18 +27,27 @@ def over_records(space: Space, rows: dict[Case, Entry]) -> tuple[list[Entry], Re
     frame = pd.DataFrame([_flat(space, case, row) for case, row in rows.items()])
     frame = frame[sorted(frame.columns, key=lambda column: column == "note")]
     tables = {"cases": Table("Each case", frame.dropna(axis=1, how="all"))}
-    if len(entries) == len(space.states) and (variables := _variables(space, entries)):
-        tables["variables"] = Table("Variables", pd.DataFrame(variables), True)
+    if variables := _variables(space, entries):
+        where = ", where each state is nearest to an even chance" * (len(space.levels) > 1)
+        tables["variables"] = Table(f"Variables{where}", pd.DataFrame(variables), True)
     return entries, Result({}, warnings=warnings, tables=tables)
 
 
 def _variables(space: Space, entries: list[Entry]) -> list[Entry]:
-    return [
-        {"state": state, "variable": name, "importance": share}
-        | ({"design point": entry["design_point"][name]} if "design_point" in entry else {})
-        for state, entry in zip(space.states, entries, strict=True)
-        for name, share in entry.get("importance", {}).items()
-    ]
+    rows, count = [], len(space.levels)
+    for number, state in enumerate(space.states):
+        own = zip(space.levels, entries[number * count : (number + 1) * count], strict=True)
+        if not (telling := [(level, entry) for level, entry in own if "importance" in entry]):
+            continue
+        level, entry = min(telling, key=lambda pair: abs((pair[1]["probability"] or 0) - 0.5))
+        rows += [
+            {"state": state}
+            | ({heading("intensity", space.unit): level} if count > 1 else {})
+            | {"variable": name, "importance": share}
+            | ({"design point": entry["design_point"][name]} if "design_point" in entry else {})
+            for name, share in entry["importance"].items()
+        ]
+    return rows
 
 
 def _mean(rows: list[Entry]) -> Entry:

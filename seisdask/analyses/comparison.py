@@ -2,6 +2,7 @@
 
 import collections
 import functools
+import itertools
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -10,13 +11,29 @@ import pandas as pd
 
 from seisdask.analyses import plotting
 from seisdask.analyses.intensity import Axis
-from seisdask.analyses.probabilities import Entry, by_state, draw_points, scale_probabilities
-from seisdask.analyses.result import Figure, Result, Table
+from seisdask.analyses.probabilities import (
+    Entry,
+    by_state,
+    chance_text,
+    draw_points,
+    scale_probabilities,
+)
+from seisdask.analyses.result import Figure, Result, Table, counted
 from seisdask.statistics.curves import Fragility
 from seisdask.statistics.psdm import CollapseModel, DemandModel, Segment
 
 _MOST_COLUMNS = 5
 _MOST_PANELS = 6
+_SAMPLERS = ("monte-carlo", "subset")
+_COLOUR_ORDER = (
+    0,
+    1,
+    3,
+    6,
+    4,
+    2,
+    5,
+)  # methods that agree lie on each other, so neighbours must differ
 
 Curve = Callable[[np.ndarray], np.ndarray]
 
@@ -41,6 +58,14 @@ class _Answer(NamedTuple):
         return next((e["probability"] for e in self.points if e["intensity"] == intensity), None)
 
 
+class _Gap(NamedTuple):
+    is_outside: bool
+    size: float
+    state: str
+    probability: float
+    sampled: Entry
+
+
 def compare_methods(results: Mapping[str, Result]) -> Result:
     answers: dict[str, list[_Answer]] = {}
     for name, result in results.items():
@@ -53,11 +78,38 @@ def compare_methods(results: Mapping[str, Result]) -> Result:
     alike = {state: [a for a in own if a.axis == axis] for state, own in answers.items()}
     alike = {state: own for state, own in alike.items() if len(own) > 1}
     levels = _levels([answer for answer in everything if answer.axis == axis]) if axis else []
-    title = "Each method, with the runs and the seconds of running that all its states cost"
-    if levels and axis:
-        title += f". Probabilities are by {axis.heading}"
+    title = f"Probability by {axis.heading}" if levels and axis else "Probability"
+    title += ", and what each analysis cost for all its states and levels"
     table = Table(title, _frame(answers, axis, _few(levels)), True)
-    return Result({}, tables={"comparison": table}, figures=_figures(alike, axis, levels))
+    figures = _figures(alike, axis, levels)
+    return Result({}, _findings(alike, axis), tables={"comparison": table}, figures=figures)
+
+
+def _findings(answers: dict[str, list[_Answer]], axis: Axis | None) -> list[str]:
+    """Each analysis against a sampler, which assumes no shape for the curve or the limit surface."""
+    samplers = [a for own in answers.values() for a in own if a.summary["method"] in _SAMPLERS]
+    if not samplers:
+        return []
+    reference = min(samplers, key=lambda a: _SAMPLERS.index(a.summary["method"])).analysis
+    gaps: dict[str, list[_Gap]] = {}
+    for state, own in answers.items():
+        sampled = [e for a in own if a.analysis == reference for e in a.points if e["interval"]]
+        for answer, entry in itertools.product(own, sampled):
+            if answer.analysis != reference and (p := answer.at(entry["intensity"])) is not None:
+                low, high = entry["interval"]
+                gap = _Gap(not low <= p <= high, abs(p - entry["probability"]), state, p, entry)
+                gaps.setdefault(answer.analysis, []).append(gap)
+    findings = []
+    for name, found in gaps.items():
+        worst = max(found, key=lambda gap: (gap.is_outside, gap.size))
+        inside = sum(not gap.is_outside for gap in found)
+        where = f" at {axis.label} = {axis.text(worst.sampled['intensity'])}" if axis else ""
+        findings.append(
+            f"{name} lies within the interval of {reference} at {inside:,} of "
+            f"{counted(len(found), 'point')}. At worst it gives {chance_text(worst.probability)} "
+            f"against {chance_text(worst.sampled['probability'])}, for {worst.state}{where}."
+        )
+    return findings
 
 
 def _answers(name: str, summary: Mapping[str, Any]) -> dict[str, _Answer]:
@@ -131,7 +183,7 @@ def _figures(
     title = "Each state by each method. Bars are intervals."
     draw = functools.partial(_draw_single, shown)
     if axis:
-        title = "Each state by each method: curves are fits, and joined points are estimates."
+        title = "Each state by each method. Curves are fits; points are estimates, with any intervals."
         draw = functools.partial(_draw_curves, shown, axis, levels[-1])
     return {"comparison": Figure(title, draw, len(shown))}
 
@@ -143,7 +195,8 @@ def _draw_curves(answers: dict[str, list[_Answer]], axis: Axis, top: float, *axe
     for ax, (state, own) in zip(axes, answers.items(), strict=True):
         for answer in own:
             i = names.index(answer.analysis)
-            style = {"color": plotting.colour(i), "label": plotting.literal(answer.analysis)}
+            colour = plotting.colour(_COLOUR_ORDER[i % len(_COLOUR_ORDER)])
+            style = {"color": colour, "label": plotting.literal(answer.analysis)}
             if answer.curve:
                 dashes = plotting.DASHES[i % len(plotting.DASHES)]
                 ax.plot(grid, answer.curve(grid), linestyle=dashes, **style)

@@ -92,7 +92,8 @@ class ReliabilityAnalysis(MeasuredAnalysis):
             warnings=scaling_warnings(space.scale) + _warnings(states),
             assumptions=_assumptions(states),
         )
-        return opening | tell_probabilities(entries, axis) | details
+        told = tell_probabilities(entries, axis, details.summary.get("confidence"))
+        return opening | told | details
 
 
 def _warnings(states: LimitStates) -> list[str]:

@@ -149,6 +149,22 @@ def test_the_comparison_reads_each_methods_own_curve(run):
     assert len(comparison.plot()[0].get_legend_handles_labels()[1]) == 3
 
 
+def test_the_findings_set_each_method_against_the_sampler(run):
+    levels = {"levels": [0.1, 0.2, 0.4, 0.8]}
+    analyses = {
+        "wide": {"method": "cloud", "bootstrap": 0, "capacity_dispersion": 3} | levels,
+        "form": {"method": "form"} | levels,
+        "sampled": {"method": "monte-carlo", "samples": 40} | levels,
+    }
+    results = run(small_study(analyses=analyses, **with_limit(0.04)))
+    wide, form = compare_methods(results).findings
+    assert form.startswith("form lies within the interval of sampled at 4 of 4 points")
+    assert "0 of 4" in wide and "against 0, for slight at PGA = 0.2 g" in wide
+    assert "even chance between PGA = 0.2 g and 0.4 g" in results["sampled"].findings[0]
+    assert "(95% interval 0 to " in results["sampled"].findings[0]
+    assert results["form"].table("variables")["variable"].tolist() == ["yield_coefficient"]
+
+
 def test_published_demand_models_give_the_published_probabilities():
     """Table 6 of Lee et al. (2023) from their Table 5. The dispersions, not printed, are fitted."""
     capacity, levels = 0.7 * 465.5e6 / 210.7e9, [0.25, 0.5, 0.75]

@@ -111,7 +111,8 @@ class Form(SearchOptions, ReliabilityAnalysis):
         if far:
             sentences.append(
                 f"{counted(far, 'search', 'searches')} met no limit surface within "
-                f"{self.radius_in(space):g} standard deviations, and gave a probability of 0 or 1."
+                f"{self.radius_in(space):g} standard deviations, and gave a probability of 0 or 1. "
+                'That is no failure; the tables note it as "beyond radius".'
             )
         return sentences
 
