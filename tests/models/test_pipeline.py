@@ -4,7 +4,7 @@ import pytest
 import seisdask
 from seisdask import Record
 from tests.structures import PIPELINE
-from tests.support import answer, model_of, motions, require_opensees
+from tests.support import answer, model_of, require_opensees
 
 TIME = np.arange(0, 8.001, 0.01)
 
@@ -79,9 +79,13 @@ def test_a_graded_mesh_gives_the_strain_of_a_fine_uniform_one():
 
 
 def test_a_long_step_pumps_no_energy_into_the_unequal_vertical_springs():
-    records, scales = motions(2, 20.0, components=3), [1.0, 2.0, 3.0, 4.0]
+    """The average acceleration gives from 28 to 1,000 times the strain here."""
+    time = np.arange(0, 20.001, 0.005)
+    records = [
+        Record(np.outer([0, 0, 3], np.cos(2 * np.pi * hertz * time)), 0.005) for hertz in (4, 5, 7)
+    ]
     coarse, fine = (
-        answer(model_of(**PIPELINE | {"time_step": step}), records, scales).demands["peak_strain"]
+        answer(model_of(**PIPELINE | {"time_step": step}), records).demands["peak_strain"]
         for step in (0.02, 0.005)
     )
     assert coarse == pytest.approx(fine, rel=0.03)
@@ -106,3 +110,28 @@ def test_peak_strain_matches_opensees(amplitudes, elements):
 def test_a_drifting_record_is_refused():
     with pytest.raises(seisdask.InputError, match=r"drifts .* records\.highpass"):
         model_of(**PIPELINE).check([Record(np.full(500, 0.01), 0.01)])
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"wave_speed": 1000}, "end_element_length leaves long elements"),
+        ({"wave_speed": 1000, "end_element_length": None, "anchors": "fixed"}, "anchors has no"),
+        ({"soil": PIPELINE["soil"] | {"effective_unit_weight": 2e4}}, "is above unit_weight"),
+        ({"soil": {"kind": "soft-clay", "unit_weight": 2e4}}, "soil has no strength"),
+        ({"end_element_length": 30}, "must be below the mean, 25 m"),
+    ],
+)
+def test_bad_input_is_named(changes, message):
+    with pytest.raises(seisdask.InputError, match=message):
+        model_of(**PIPELINE | changes)
+
+
+def test_any_number_can_be_sampled():
+    table = PIPELINE | {"time_step": 0.1}
+    model, record = model_of(**table), ground(0.3, 0.2, -0.1)
+    values = {name: value * np.array([1, 1.1]) for name, (value, _) in model.quantities().items()}
+    sampled = answer(model, [record], [1, 1], **values).demands["strain_ratio"]
+    stated = model.with_values({name: float(pair[1]) for name, pair in values.items()})
+    expected = [answer(each, [record]).demands["strain_ratio"][0] for each in (model, stated)]
+    assert sampled == pytest.approx(expected, rel=1e-6)

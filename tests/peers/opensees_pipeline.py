@@ -59,21 +59,23 @@ def _soil(springs, reach):
 
 
 def peak_strain(model, record, scale, solver=SOLVERS[0]):
-    start(3)
     count, stations = len(record.components), model.stations()
+    is_plane = count < 3
+    start(axes := 2 if is_plane else 3)
     springs, steel = model.soil.springs(model.diameter, model.depth), steel_of(model.steel())
-    held = [0, count < 2, count < 3, 1, count < 3, count < 2]
-    last = [*held[:3], 1, 1, 1] if model.is_mirrored else held
-    nodes = [node(x, 0, 0, fixed=list(map(int, held))) for x in stations[:-1]]
-    nodes.append(node(stations[-1], 0, 0, fixed=list(map(int, last))))
+    held = {1: [0, 1, 1], 2: [0, 0, 0], 3: [0, 0, 0, 1, 0, 0]}[count]
+    beside, rotations = [0] * (axes - 1), len(held) - axes
+    last = held[:axes] + [1] * rotations if model.is_mirrored else held
+    nodes = [node(x, *beside, fixed=held) for x in stations[:-1]]
+    nodes.append(node(stations[-1], *beside, fixed=last))
     anchors = [nodes[0]] if model.is_mirrored else [nodes[0], nodes[-1]]
     dofs = range(1, count + 1)
     reaches = np.convolve(np.diff(stations), [0.5, 0.5])
     for tag, x, reach in zip(nodes, stations, reaches, strict=True):
         if tag in anchors:
             continue
-        ops.mass(tag, *[model.density * model.area * reach] * 3, 0.0, 0.0, 0.0)
-        ground = node(x, 0, 0, fixed=[1] * 6)
+        ops.mass(tag, *[model.density * model.area * reach] * axes, *[0.0] * rotations)
+        ground = node(x, *beside, fixed=[1] * len(held))
         make(
             ops.element,
             "zeroLength",
@@ -89,18 +91,18 @@ def peak_strain(model, record, scale, solver=SOLVERS[0]):
         make(
             ops.element,
             "zeroLength",
-            node(*ops.nodeCoord(end), fixed=[1] * 6),
+            node(*ops.nodeCoord(end), fixed=[1] * len(held)),
             end,
             "-mat",
             *[rigid] * count,
             "-dir",
             *dofs,
         )
-    section = make(ops.section, "Fiber", "-GJ", 1e8)
-    for area, z, y in model.section(3).patches[0].fibres:
+    section = make(ops.section, "Fiber", *([] if is_plane else ["-GJ", 1e8]))
+    for area, z, y in model.section(count).patches[0].fibres:
         ops.fiber(*map(float, (y, z) if count == 3 else (z, y)), float(area), steel)
     rule = [
-        make(ops.geomTransf, "Linear", 0.0, 0.0, 1.0),
+        make(ops.geomTransf, "Linear", *([] if is_plane else [0.0, 0.0, 1.0])),
         make(ops.beamIntegration, "Legendre", section, 2),
     ]
     element = (
@@ -121,7 +123,7 @@ def peak_strain(model, record, scale, solver=SOLVERS[0]):
         make(ops.pattern, "UniformExcitation", dof, "-accel", paths[0])
         make(ops.pattern, "Plain", paths[1])
         for end in anchors:
-            ops.load(end, *(-ANCHOR * np.eye(6)[dof - 1]).tolist())
+            ops.load(end, *(-ANCHOR * np.eye(len(held))[dof - 1]).tolist())
     ops.rayleigh(0.0, 0.0, float(model.stiffness_damping()), 0.0)
     solve_with(solver, model.tolerance * GRAVITY * model.density * model.area * stations[-1])
     ops.integrator("HHT_TP", HHT_ALPHA)
@@ -138,7 +140,7 @@ def peak_strain(model, record, scale, solver=SOLVERS[0]):
         for path, response in zip(paths, responses, strict=True):
             ops.recorder("Element", "-binary", str(path), "-ele", *near, *response)
         run_steps(len(time) - 2, dt, solver[1])
-        layout = [("values", "f8", (len(near), 1 if count == 1 else 4)), ("newline", "u1")]
+        layout = [("values", "f8", (len(near), {1: 1, 2: 2, 3: 4}[count])), ("newline", "u1")]
         strains = np.concatenate([np.fromfile(path, layout)["values"] for path in paths])
     return (
         abs(strains[..., 0]) + model.diameter / 2 * np.linalg.norm(strains[..., 1:3], axis=-1)

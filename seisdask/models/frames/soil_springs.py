@@ -1,11 +1,12 @@
 """The soil's hold on a buried pipe, after the American Lifelines Alliance (2001), Appendix B."""
 
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
+import pydantic
 
 from seisdask.lanes import Value
-from seisdask.schema import Quantity, Spec
+from seisdask.schema import KeyProblem, Quantity, Spec
 
 _KSF = 47880.26
 _ANGLES = np.array([0.0, 20, 25, 30, 35, 40, 45])
@@ -62,6 +63,12 @@ class Soil(Spec):
     """K0; by default 1 - sin(friction angle)."""
     coating_factor: Annotated[float, Quantity(above=0, most=1)] = 0.8
     """Friction angle on the pipe over the soil's own: 0.8 for rough steel, 0.6 for polyethylene."""
+
+    @pydantic.model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.effective_unit_weight or 0) > self.unit_weight:
+            raise KeyProblem("effective_unit_weight", "is above unit_weight; it cannot be")
+        return self
 
     def springs(self, diameter: Value, depth: Value) -> SoilSprings:
         """`depth` is to the pipe's centre."""

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 import pydantic
@@ -51,6 +51,9 @@ class Laid(NamedTuple):
 
 class BuriedPipeline(Model):
     """A record's components act along the pipe, across it and upward; with one, it is a bar."""
+
+    least_batch: ClassVar[int] = 48
+    """Laying the pipe costs as much as several runs, and long records leave lanes idle."""
 
     diameter: Length
     """Outer."""
@@ -104,6 +107,16 @@ class BuriedPipeline(Model):
             )
         if not self.soil.friction_angle and not self.soil.cohesion:
             raise KeyProblem("soil", "has no strength; give friction_angle or cohesion")
+        if self.wave_speed and self.end_element_length:
+            raise KeyProblem(
+                "end_element_length",
+                "leaves long elements in the middle, where a wave strains the pipe most; "
+                "remove it or wave_speed",
+            )
+        if self.wave_speed and self.anchors == "fixed":
+            raise KeyProblem(
+                "anchors", "has no effect, since a wave leaves the ends free; remove it"
+            )
         if (
             self.end_element_length
             and not 1e-3 < self.end_element_length * self.elements / self.length < 1

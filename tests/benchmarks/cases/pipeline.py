@@ -1,4 +1,4 @@
-"""The X65 pipe on a graded mesh under two components, and how the time grows with the elements."""
+"""The study's pipe and mesh under two components, and how the time grows with the elements."""
 
 import numpy as np
 
@@ -8,11 +8,13 @@ from tests.peers.opensees_pipeline import SOLVERS, peak_strain
 from tests.structures import PIPELINE
 from tests.support import answer, model_of
 
+STUDY = PIPELINE | {"elements": 80, "end_element_length": 0.25, "time_step": 0.02}
+
 
 def run():
     records = short_records(2, 2)
     figures = compare(
-        model_of(**PIPELINE),
+        model_of(**STUDY),
         "peak_strain",
         "yield_strength",
         records,
@@ -22,10 +24,8 @@ def run():
         SOLVERS,
         40,
     )
-    for elements in (125, 250, 500, 1000):
-        model = model_of(**PIPELINE | {"elements": elements, "end_element_length": None})
-        seconds, _ = best_of(
-            1 + (elements == 125), lambda model=model: answer(model, records[:1], np.ones(8))
-        )
+    for elements in (120, 250, 500, 1000, 2000):
+        model = model_of(**STUDY | {"elements": elements, "end_element_length": None})
+        seconds, _ = best_of(2, lambda model=model: answer(model, records[:1], np.ones(8)))
         figures[f"ms_a_run_and_element_at_{elements}"] = 1e3 * seconds / 8 / elements
     return figures
