@@ -21,7 +21,7 @@ from seisdask.engine.place import Place
 from seisdask.engine.progress import Advance, Meter
 from seisdask.engine.runs import Job, Plan, Runs
 from seisdask.engine.store import Store, differences
-from seisdask.engine.table import RunTable
+from seisdask.engine.table import DAMAGE, RunTable
 from seisdask.engine.tally import Tally
 from seisdask.errors import CampaignError
 from seisdask.models.batch import Output, Responses
@@ -150,9 +150,10 @@ class Campaign(contextlib.ExitStack):
         if self._setting.cluster:
             place.put(arrays := make())
             return arrays
-        if "arrays" not in place.attributes():
-            raise self._unfinished()
-        return place.get()
+        with contextlib.suppress(KeyError, *DAMAGE):
+            if "arrays" in place.attributes():
+                return place.get()
+        raise self._unfinished()
 
     def part(self, name: str, identity: Mapping[str, Any], **changes: Any) -> "Campaign":
         """A further table under this one, perhaps with another `model` or other `records`.

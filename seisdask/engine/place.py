@@ -84,7 +84,7 @@ class Place:
 
     def damaged(self) -> InputError:
         return InputError(
-            f"{self.location}/{self.path} has a damaged zarr.json. Restore it, or use --restart"
+            f"{self.location}/{self.path} has a damaged or missing zarr.json. Restore it, or use --restart"
         )
 
     def open(self) -> zarr.Group:

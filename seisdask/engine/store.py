@@ -62,9 +62,10 @@ class StoredRecords(Sequence[Record]):
 
 @functools.lru_cache(maxsize=1)
 def _read_records(place: Place, digest: str) -> tuple[Record, ...]:
-    index: Any = place.open().attrs.get("records", [])
+    Place(place.location).open()  # a store that is out of reach is not a damaged one
     records = []
     with contextlib.suppress(ValueError, RuntimeError, KeyError):
+        index: Any = place.attributes()["records"]
         values, start = place.get()["acceleration"], 0
         for entry in index:
             stop = start + entry["components"] * entry["npts"]
@@ -142,6 +143,15 @@ class Store:
 
     def is_driven(self) -> bool:
         return self.lock.is_held()
+
+    def analyses(self) -> dict[str, bool]:
+        """Whether each has chunks of runs. From the files, whatever has become of the metadata."""
+        location, found = self.root.location, {}
+        for entry in self.files.ls(location, detail=True) if self.files.isdir(location) else ():
+            name, status = entry["name"].rpartition("/")[2], entry["name"] + "/status"
+            if entry["type"] == "directory" and not name.startswith((INPUTS, ".")):
+                found[name] = self.files.isdir(status) and len(self.files.ls(status)) > 1
+        return found
 
     def clear(self) -> None:
         location = self.root.location

@@ -23,7 +23,12 @@ def admit(
     Returns what the report must say of the fixes that the model has had.
     """
     stored = {} if restart else store.description()
-    if not stored or not _has_responses(store.root):
+    # Runs whose metadata is lost must not pass for an empty store, and be cleared away.
+    analyses = {} if restart else store.analyses()
+    for name, has_runs in analyses.items():
+        if has_runs and not (stored and "layout" in (store.root / name).attributes()):
+            raise (store.root / name if stored else store.root).damaged()
+    if not stored or not any(_has_responses(store.root / name) for name in analyses):
         store.clear()
         return []
     wanted = study.identity()

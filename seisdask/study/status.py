@@ -1,5 +1,7 @@
 """How far the runs in an output folder have come. It only reads, so a study may be running."""
 
+import json
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -56,7 +58,13 @@ def tables_under(place: Place) -> Iterator[RunTable]:
         return
     if (table := RunTable.find(place)) is not None:
         yield table
-    for name in sorted(set(place.open().group_keys()) - {NOTES}):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Object at")  # such as a file manager's .DS_Store
+        try:
+            names = sorted(set(place.open().group_keys()) - {NOTES})
+        except json.JSONDecodeError:
+            raise place.damaged() from None
+    for name in names:
         yield from tables_under(place / name)
 
 

@@ -23,7 +23,7 @@ from seisdask.records.record import Record, RecordWarning
 from seisdask.records.source import SOURCES, RecordSource
 from seisdask.schema import KeyProblem, Spec, parse, show
 from seisdask.sources import Sources
-from seisdask.study.tables import override, read_study
+from seisdask.study.tables import as_written, override, read_study
 from seisdask.study.variables import Correlation, read_variables
 from seisdask.textfiles import code_page_note
 
@@ -92,7 +92,8 @@ def load_study(
 ) -> Study:
     """Read and check a study file, or a dict of the same shape. It raises InputError.
 
-    `overrides` sets values by dotted key, such as {"model.period": 0.8}.
+    In a dict, `records` may be a list of Records. `overrides` sets values by dotted key,
+    such as {"model.period": 0.8}.
     """
     if isinstance(source, Mapping):
         table, sources, stem, name = dict(source), Sources(Path.cwd()), "study", ""
@@ -101,10 +102,13 @@ def load_study(
         table, origins = read_study(path)
         sources, stem, name = Sources(path.resolve().parent, origins), path.stem, f"{path}: "
     try:
+        records = _own_records(table)
         for key, value in (overrides or {}).items():
             table = override(table, key, value)
             sources.origins.pop(key, None)
-        study = build_study(table, sources, stem)
+        study = build_study(
+            as_written(table), sources, stem, None if "records" in table else records
+        )
     except InputError as error:
         raise InputError("\n".join(name + line for line in str(error).split("\n"))) from None
     if not isinstance(source, Mapping):
@@ -149,6 +153,18 @@ def build_study(
     return Study(
         title, table, problem, analyses, outlines, file.correlations, sources, notes, out, hazard
     )
+
+
+def _own_records(table: dict[str, Any]) -> tuple[Record, ...] | None:
+    """Takes a list of Records out of a study that is given in Python. The store will keep them."""
+    given = table.get("records")
+    if not (
+        isinstance(given, list | tuple) and given and all(isinstance(r, Record) for r in given)
+    ):
+        return None
+    if len({record.name for record in given}) < len(given):
+        raise InputError("records has two of one name; give each Record a name of its own")
+    return tuple(table.pop("records"))
 
 
 def _analyses(tables: Mapping[str, Any], sources: Sources) -> dict[str, Analysis]:

@@ -4,8 +4,10 @@ import copy
 import re
 import tomllib
 from collections.abc import Mapping
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
+
+import numpy as np
 
 from seisdask.errors import InputError
 from seisdask.records.source import SOURCES
@@ -26,7 +28,9 @@ def read_study(path: Path, within: tuple[Path, ...] = ()) -> tuple[dict[str, Any
         return table, origins
     if not isinstance(base, str):
         raise InputError(f"{path}: extends is {show(base)}; it must be the path of a study file")
-    under, under_origins = read_study(path.parent / base, (*within, path.resolve()))
+    under, under_origins = read_study(
+        path.parent / Path(base.replace("\\", "/")).expanduser(), (*within, path.resolve())
+    )
     return overlay(under, table), under_origins | origins
 
 
@@ -106,3 +110,18 @@ def _position(items: list[Any], step: str, key: str) -> int:
     if not step.isdecimal() or not 1 <= int(step) <= len(items):
         raise InputError(f"{key} cannot be set: the list's entries are 1 to {len(items)}")
     return int(step) - 1
+
+
+def as_written(value: Any, keep_paths: bool = False) -> Any:
+    """With Python's paths and NumPy's scalars as a file would have them."""
+    if type(value) is dict:
+        is_function = "function" in value  # its parameters reach it as they were given
+        return {
+            key: as_written(item, keep_paths or (is_function and key not in ("function", "files")))
+            for key, item in value.items()
+        }
+    if type(value) in (list, tuple):
+        return type(value)(as_written(item, keep_paths) for item in value)
+    if isinstance(value, PurePath) and not keep_paths:
+        return str(value)
+    return value.item() if isinstance(value, np.generic) else value

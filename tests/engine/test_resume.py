@@ -161,3 +161,19 @@ def test_kill_9_then_the_same_command(run, tmp_path):
     whole = run(seisdask.load_study(study, {"analyses.stripes.samples": samples}))
     xarray.testing.assert_equal(runs_in(out), runs_in(tmp_path / "out"))
     assert results_of(resumed) == results_of(whole.summary["analyses"]["stripes"])
+
+
+@pytest.mark.parametrize("lost", ["zarr.json", "stripes/zarr.json"])
+def test_runs_whose_metadata_is_missing_are_not_cleared_away(run, tmp_path, lost):
+    run(small_study())
+    path = tmp_path / "out/results.zarr" / lost
+    path.rename(tmp_path / "kept")
+    with pytest.raises(seisdask.InputError, match="missing zarr"):
+        run(small_study())
+    (tmp_path / "kept").rename(path)
+    (tmp_path / "out/results.zarr/_inputs/zarr.json").write_text("")
+    with pytest.raises(seisdask.CampaignError, match="run the study again"):
+        seisdask.refit(tmp_path / "out")
+    assert run(small_study())["stripes"].summary["runs"]["reused"] == 240
+    path.write_text("")
+    assert run(small_study(), restart=True)["stripes"].summary["runs"]["reused"] == 0

@@ -1,9 +1,10 @@
+import numpy as np
 import pytest
 
 import seisdask
 from seisdask.study.tables import parse_override
 from seisdask.units import convert
-from tests.support import ROOT, small_study
+from tests.support import ROOT, motions, small_study
 
 TEMPLATE = ROOT / "seisdask/templates/oscillator/study.toml"
 
@@ -101,3 +102,16 @@ def test_units_as_engineers_write_them(text, unit, value):
 def test_a_ton_is_not_guessed():
     with pytest.raises(seisdask.InputError, match="1,000 kg or 2,000 lb"):
         convert("300 ton", "kg")
+
+
+def test_a_study_in_python_takes_records_paths_and_numpy_s_numbers(run, tmp_path):
+    records = motions(6, 6.0, seed=5)
+    own = run(small_study(records=records, seed=np.int64(5)))
+    assert (
+        own.summary["analyses"]["stripes"]["fragility"]
+        == (run(small_study(), "plain").summary["analyses"]["stripes"]["fragility"])
+    )
+    assert seisdask.refit(tmp_path / "out")["stripes"].fragility == own["stripes"].fragility
+    np.savetxt(tmp_path / "a.txt", records[0].acceleration)
+    table = {"files": tmp_path / "a.txt", "dt": np.float32(0.01), "unit": "m/s2"}
+    assert len(seisdask.load_study(small_study(records=table)).problem.records) == 1
