@@ -3,12 +3,14 @@
 import contextlib
 import os
 import unicodedata
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
-from seisdask.errors import InputError
+from seisdask.errors import InputError, is_near
 from seisdask.records.grouping import Member
 from seisdask.records.reading import Given, check_samples, read_channels
+from seisdask.records.record import RecordWarning
 from seisdask.schema import Quantity
 from seisdask.textfiles import TextTable, parse_table, readings
 from seisdask.textfiles.numerals import is_empty, is_number
@@ -17,7 +19,7 @@ _HEADINGS = {
     "path": ("path", "file", "filename", "file_name", "file_path", "filepath"),
     "dt": ("dt", "dt_s", "time_step", "time_step_s"),
     "unit": ("unit", "units", "file_unit"),
-    "scale": ("scale", "scale_factor"),
+    "scale": ("scale", "scale_factor", "scaling_factor", "scaling", "factor", "sf"),
     "name": ("name",),
     "set": ("set",),
     "column": ("column",),
@@ -29,6 +31,7 @@ def read_manifest(
 ) -> list[Member]:
     """Each channel, with the set that its row names. The arguments fill the empty cells."""
     table = _table(path)
+    _warn_of_misspellings(table)
     files, units, names, sets = (_texts(table, key) for key in ("path", "unit", "name", "set"))
     steps = _numbers(table, "dt", Quantity("s", above=0))
     scales = _numbers(table, "scale", Quantity(above=0))
@@ -67,6 +70,14 @@ def _table(path: Path) -> TextTable:
         tables,
         key=lambda t: sum(os.path.exists(_locate(path.parent, n)) for n in _texts(t, "path")),  # noqa: PTH110
     )
+
+
+def _warn_of_misspellings(table: TextTable) -> None:
+    """Other columns are allowed, so a misspelt scale would go unseen."""
+    for heading in table.headings if table.find(*_HEADINGS["scale"]) is None else ():
+        if "scal" in heading.lower() or is_near(heading, "scale"):
+            message = f"{table.name}: the column {heading} is not used. To apply it, head it scale."
+            warnings.warn(message, RecordWarning, stacklevel=3)
 
 
 def _locate(folder: Path, name: str) -> Path:

@@ -86,6 +86,10 @@ def fit(table: str | Path | pd.DataFrame, out: str | Path | None = None, **optio
     if (folder / STORE_NAME).exists():
         raise InputError(f"{folder} holds the results of a study. Choose another --out")
     intensities = columns.read_intensities(read, chosen.intensity, chosen.measure)
+    may_be_wide = chosen.method == "ida" and not chosen.demand
+    if may_be_wide and (long := columns.stacked(read, intensities.column)) is not read:
+        read, intensities = long, columns.read_intensities(long, long.headings[0], chosen.measure)
+        notes.append("Each column besides the intensity was taken as one record's demands.")
     try:
         result = _fit(read, intensities, chosen)
     except KeyProblem as problem:

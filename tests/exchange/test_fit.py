@@ -175,3 +175,18 @@ def test_tables_of_other_habits_give_the_plain_table_s_curves(tmp_path, no_figur
     alone = {"none": [38, 20, 10], "slight": [2, 15, 16], "moderate": [0, 5, 14]}
     assert medians(levels | alone) == reached == medians(levels | dict(reversed(alone.items())))
     assert medians({"PGA": x, "drift": 1e-9 * x**0.021}, limits={"a": 0.01}) == [None]
+
+
+def test_ida_curves_side_by_side_are_fitted_as_those_one_below_the_other(tmp_path):
+    levels = np.arange(1, 9) / 10
+    wide = pd.DataFrame(
+        {f"GM{i} (%)": (2 + i) * levels for i in range(6)}, pd.Index(levels, name="PGA")
+    )
+    wide.iloc[6:, 0] = np.nan
+    long = wide.reset_index().melt("PGA", var_name="record", value_name="drift (%)").dropna()
+    first, second = (
+        fit(table, tmp_path, method="ida", limits={"a": 1.0}, bootstrap=0)["fit"].fragility["a"]
+        for table in (wide.reset_index(), long)
+    )
+    assert first == second
+    assert first.median == pytest.approx(stats.gmean(1 / np.arange(2, 8)))

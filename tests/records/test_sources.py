@@ -5,6 +5,7 @@ import pytest
 
 from seisdask import InputError, measure, read_records
 from seisdask.records import reading
+from seisdask.records.manifest import read_manifest
 from seisdask.records.record import RecordWarning
 from seisdask.records.source import RecordSource
 from seisdask.schema import parse
@@ -181,3 +182,11 @@ def test_real_three_component_sets():
     assert len(records) == 12
     (newhall,) = [record for record in records if "NWH" in record.name]
     assert np.abs(newhall.components[2]).max() / 9.80665 == pytest.approx(0.54821, abs=1e-5)
+
+
+def test_a_manifest_s_scale_is_never_ignored_in_silence(saved):
+    saved("0\n0.1\n-0.2\n0\n", "a.txt")
+    (member,) = read_manifest(saved("path,SF\na.txt,2\n", "m.csv"), 0.01, "g")
+    assert member.record.acceleration.min() == pytest.approx(-0.4 * 9.80665)
+    with pytest.warns(RecordWarning, match="MCE scaling is not used"):
+        read_manifest(saved("path,MCE scaling\na.txt,2\n", "m.csv"), 0.01, "g")

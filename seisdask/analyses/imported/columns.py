@@ -1,5 +1,6 @@
 """What the columns of a table of results mean."""
 
+import dataclasses
 import re
 from typing import NamedTuple
 
@@ -70,6 +71,25 @@ def other_columns(table: TextTable, intensity: int, *roles: str) -> list[int]:
         if index not in {*taken, intensity} and (heading or not any(table.headings))
         if table.has_numbers(index)
     ]
+
+
+def stacked(table: TextTable, intensity: int) -> TextTable:
+    """A table with a column for each record, as one with a row for each run. Gaps are no runs."""
+    records = other_columns(table, intensity)
+    if len(records) < 2 or table.find(*HEADINGS["record"], *HEADINGS["status"]) is not None:
+        return table
+    if len(units := {table.unit(column) for column in records}) > 1:
+        return table
+    levels, rows, lines = table.texts(intensity), [], []
+    for column in records:
+        name = table.label(column) or f"column {column + 1}"
+        for level, cell, line in zip(levels, table.texts(column), table.lines, strict=True):
+            if cell:
+                rows.append([level, name, cell])
+                lines.append(line)
+    unit = units.pop()
+    headings = [table.headings[intensity], "record", f"demand ({unit})" if unit else "demand"]
+    return dataclasses.replace(table, headings=headings, rows=rows, lines=lines)
 
 
 def read_intensities(table: TextTable, heading: str | None, measure: str | None) -> Intensities:
