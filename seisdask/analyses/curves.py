@@ -174,6 +174,10 @@ class CurveSet:
             if ends := _interval(curve.median_interval):
                 low, high = ("unbounded" if end is None else self.axis.text(end) for end in ends)
                 interval = f" ({100 * self.confidence:g}% interval {low} to {high})"
+                if ends == [None, None]:
+                    interval = (
+                        f" (the records are too few to bound it at {100 * self.confidence:g}%)"
+                    )
             sentences.append(
                 f"{curve.state}: an even chance at {self.axis.label} = "
                 f"{self.axis.text(curve.fit.median)}{interval}, with dispersion {curve.fit.dispersion:.2f}."

@@ -79,6 +79,7 @@ def _values(table: TextTable, column: int, kind: str) -> np.ndarray:
     """In SI, or as a ratio."""
     name = table.headings[column]
     is_percent = heading_key(name).endswith(_PERCENT) or name.endswith("%")
+    is_percent &= table.unit(column) != "%"  # which is converted below, like any unit
     values = np.empty(len(table))
     for row, cell in enumerate(table.texts(column)):
         if kind == "demand" and cell.lower() in _COLLAPSED:
