@@ -57,6 +57,12 @@ class _Answer(NamedTuple):
             return float(self.curve(np.array(intensity)))
         return next((e["probability"] for e in self.points if e["intensity"] == intensity), None)
 
+    def span(self, intensity: float | None, probability: float) -> tuple[float, float]:
+        """A sampler's interval; the others have only their probability."""
+        points = self.points if self.summary["method"] in _SAMPLERS else []
+        ends = (entry["interval"] for entry in points if entry["intensity"] == intensity)
+        return next(ends, (probability, probability))
+
 
 class _Gap(NamedTuple):
     is_outside: bool
@@ -96,8 +102,9 @@ def _findings(answers: dict[str, list[_Answer]], axis: Axis | None) -> list[str]
         sampled = [e for a in own if a.analysis == reference for e in a.points if e["interval"]]
         for answer, entry in itertools.product(own, sampled):
             if answer.analysis != reference and (p := answer.at(entry["intensity"])) is not None:
-                low, high = entry["interval"]
-                gap = _Gap(not low <= p <= high, abs(p - entry["probability"]), state, p, entry)
+                (low, high), (least, most) = entry["interval"], answer.span(entry["intensity"], p)
+                is_outside = most < low or least > high
+                gap = _Gap(is_outside, abs(p - entry["probability"]), state, p, entry)
                 gaps.setdefault(answer.analysis, []).append(gap)
     findings = []
     for name, found in gaps.items():
@@ -105,9 +112,10 @@ def _findings(answers: dict[str, list[_Answer]], axis: Axis | None) -> list[str]
         inside = sum(not gap.is_outside for gap in found)
         where = f" at {axis.label} = {axis.text(worst.sampled['intensity'])}" if axis else ""
         findings.append(
-            f"{name} lies within the interval of {reference} at {inside:,} of "
-            f"{counted(len(found), 'point')}. At worst it gives {chance_text(worst.probability)} "
-            f"against {chance_text(worst.sampled['probability'])}, for {worst.state}{where}."
+            f"{name} agrees with {reference}, within the sampling error, at {inside:,} of "
+            f"{counted(len(found), 'point')}. The widest {'miss' if worst.is_outside else 'gap'} is "
+            f"{chance_text(worst.probability)} against {chance_text(worst.sampled['probability'])}, "
+            f"for {worst.state}{where}."
         )
     return findings
 
@@ -183,7 +191,9 @@ def _figures(
     title = "Each state by each method. Bars are intervals."
     draw = functools.partial(_draw_single, shown)
     if axis:
-        title = "Each state by each method. Curves are fits; points are estimates, with any intervals."
+        title = (
+            "Each state by each method. Curves are fits; points are estimates, with any intervals."
+        )
         draw = functools.partial(_draw_curves, shown, axis, levels[-1])
     return {"comparison": Figure(title, draw, len(shown))}
 
