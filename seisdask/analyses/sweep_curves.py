@@ -6,10 +6,11 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from seisdask.analyses import plotting
-from seisdask.analyses.result import Result
+from seisdask.analyses.result import Result, with_unit
 from seisdask.schema import show
 
 _MOST_IN_LEGEND = 24
+_MOST_LISTED = 6
 
 
 class Finished(NamedTuple):
@@ -18,7 +19,7 @@ class Finished(NamedTuple):
     analysis: str
     name: str | None
     values: dict[str, Any]
-    headings: dict[str, str]
+    units: dict[str, str]
     group: str | None
     """None if its runs are in tables that the cases share."""
     result: Result
@@ -41,11 +42,24 @@ def cell(value: Any) -> Any:
     return value if is_number(value) or isinstance(value, str) else show(value)
 
 
-def spelt(values: Mapping[str, Any]) -> str:
+def spelt(values: Mapping[str, Any], units: Mapping[str, str]) -> str:
     return ", ".join(
-        f"{name} = {value:.4g}" if is_number(value) else f"{name} = {cell(value)}"
+        f"{name} = {with_unit(value, units[name], 4) if is_number(value) else cell(value)}"
         for name, value in values.items()
     )
+
+
+def axis_of(cases: Sequence[Finished], names: Sequence[str]) -> list[str]:
+    """The first number that changes among cases of one name; failing that, whatever changes."""
+
+    def merit(name: str) -> tuple[bool, bool, bool]:
+        having = [case for case in cases if name in case.values]
+        values = {(case.name, cell(case.values[name])) for case in having}
+        makes_curves = len(values) > len({case.name for case in having})
+        changes = len({value for _, value in values}) > 1
+        return makes_curves, changes, all(is_number(value) for _, value in values)
+
+    return [max(names, key=merit)] if names else []
 
 
 def _curves(
@@ -61,7 +75,7 @@ def _curves(
                 for name, given in case.values.items()
                 if name != axis and (name in varied or (axis in varied and case.name is None))
             }
-            key = (case.analysis, item, case.name or "", spelt(others))
+            key = (case.analysis, item, case.name or "", spelt(others, case.units))
             curves.setdefault(key, []).append((cell(case.values[axis]), value))
     return curves
 
@@ -106,12 +120,34 @@ def draw_curves(
             ax.set_ylabel("")
             ax.sharey(panels[0])
             ax.autoscale()
-    handles, labels = panels[0].get_legend_handles_labels()
+        if ax is panels[0]:
+            handles, names = ax.get_legend_handles_labels()
+            if is_numeric and len(telling) == 2 and len(handles) > _MOST_LISTED:
+                handles, names = _key_in_two_parts(*(parts[i] for i in telling))
     if 1 < len(handles) <= _MOST_IN_LEGEND:
-        columns = max(1, (100 if len(panels) > 1 else 75) // (max(map(len, labels)) + 8))
-        options = {"ncols": columns, "frameon": False, "fontsize": "small"}
+        columns = max(1, (100 if len(panels) > 1 else 75) // (max(map(len, names)) + 8))
+        options = {"ncols": columns, "handlelength": 3, "frameon": False, "fontsize": "small"}
         figure = panels[0].figure
         if len(figure.axes) == len(panels) and figure.get_constrained_layout():
-            figure.legend(handles, labels, loc="outside lower center", **options)
+            figure.legend(handles, names, loc="outside lower center", **options)
         else:  # the user's own figure, which has no room kept for it
-            plotting.legend(panels[0])
+            panels[0].legend(handles, names, frameon=False, fontsize="small")
+
+
+def _key_in_two_parts(
+    by_dashes: Sequence[str], by_colour: Sequence[str]
+) -> tuple[list[Any], list[str]]:
+    """An entry for every combination would leave the curves no room."""
+    from matplotlib.lines import Line2D
+
+    markers = plotting.MARKERS
+    dashes: Sequence[Any] = plotting.DASHES
+    handles = [
+        Line2D([], [], color=plotting.colour(i), marker=markers[i % len(markers)], markersize=3)
+        for i in range(len(by_colour))
+    ]
+    handles += [
+        Line2D([], [], color="black", linestyle=dashes[i % len(dashes)])
+        for i in range(len(by_dashes))
+    ]
+    return handles, [plotting.literal(text) for text in (*by_colour, *by_dashes)]

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from seisdask.analyses.result import Figure, Result, Table, counted
-from seisdask.analyses.sweep_curves import Finished, Point, cell, draw_curves, spelt
+from seisdask.analyses.result import Figure, Result, Table, counted, heading
+from seisdask.analyses.sweep_curves import Finished, Point, axis_of, cell, draw_curves, spelt
 from seisdask.analyses.sweep_measures import measures, rows
 
 _MOST_WARNINGS = 5
@@ -20,7 +20,7 @@ _MOST_PRINTED = 30
 
 def sweep_result(cases: Sequence[Finished], varied: Sequence[str], is_alone: bool) -> Result:
     """`varied` are the names that are not those of listed cases."""
-    headings = {name: text for case in cases for name, text in case.headings.items()}
+    headings = {name: heading(name, unit) for case in cases for name, unit in case.units.items()}
     points = [
         Point(case, *found)
         for case in cases
@@ -40,7 +40,7 @@ def sweep_result(cases: Sequence[Finished], varied: Sequence[str], is_alone: boo
         overview = _overview(points, headings, several)
         tables = {"sweep": Table("By case", overview, len(overview) <= _MOST_PRINTED)} | tables
     drawn = list(dict.fromkeys(point.measure for point in points))
-    axes = list(varied[:_MOST_PANELS]) if is_alone and varied else list(headings)[:1]
+    axes = list(varied[:_MOST_PANELS]) if is_alone and varied else axis_of(cases, list(headings))
     figures = {}
     for number, measure in enumerate(drawn[:_MOST_FIGURES] if axes else [], 1):
         shown = [point for point in points if point.measure == measure]
@@ -75,7 +75,10 @@ def _overview(points: Sequence[Point], headings: Mapping[str, str], several: boo
         if several:
             column = case.analysis if one_item else f"{case.analysis}, {column}"
         by_case.setdefault(repr((case.name, case.values)), _inputs(case, headings))[column] = value
-    return pd.DataFrame(by_case.values())
+    frame = pd.DataFrame(by_case.values())
+    # What all cases have in common is in the details.
+    alike = [text for text in headings.values() if frame[text].nunique(dropna=False) == 1]
+    return frame.drop(columns=alike) if len(frame) > 1 else frame
 
 
 def _span(points: Sequence[Point], measure: str, item: str, varied: Sequence[str]) -> str:
@@ -83,9 +86,8 @@ def _span(points: Sequence[Point], measure: str, item: str, varied: Sequence[str
         name, values = point.case.name, point.case.values
         # A named case is told by its name and its place along the curve.
         along = {key: value for key, value in values.items() if key in varied}
-        where = (
-            f"{name}, {spelt(along or dict(list(values.items())[:1]))}" if name else spelt(values)
-        )
+        shown = along or dict(list(values.items())[:1]) if name else values
+        where = ", ".join(filter(None, [name, spelt(shown, point.case.units)]))
         return f"{point.value:.3g} ({where})"
 
     known = [p for p in points if (p.measure, p.item) == (measure, item) and np.isfinite(p.value)]
@@ -118,7 +120,7 @@ def _warnings(cases: Sequence[Finished]) -> list[str]:
     warnings = [
         text
         if len(those) == len(cases)
-        else f"With {spelt(those[0].values)}"
+        else f"With {spelt(those[0].values, those[0].units)}"
         + (f", and in {counted(len(those) - 1, 'other case')}" if len(those) > 1 else "")
         + f": {text}"
         for text, those in having.items()

@@ -137,3 +137,10 @@ def test_methods_that_give_no_fragility_are_listed_too(run):
     assert light > heavy
     fair, biased = results["check"].table("sweep")["local: confidence"]
     assert fair > biased and results["check"].figures
+
+
+def test_named_cases_are_curves_along_the_number_that_varies(run):
+    cases = [{"name": law, "hysteresis": law} for law in ("bilinear", "bouc-wen")]
+    ax = run(swept(cases=cases, vary={"period": [0.4, 0.6]}))["sweep"].plot()
+    assert ax.get_xlabel() == "period (s)"
+    assert [list(line.get_xdata()) for line in ax.lines] == [[0.4, 0.6]] * 4

@@ -10,7 +10,7 @@ import pydantic
 
 from seisdask.analyses.base import Analysis, Outline, Problem
 from seisdask.analyses.methods import ANALYSES
-from seisdask.analyses.result import Result, heading
+from seisdask.analyses.result import Result
 from seisdask.analyses.shared_tables import SharedTables, SharingAnalysis, digest
 from seisdask.analyses.sweep_curves import Finished
 from seisdask.analyses.sweep_results import sweep_result
@@ -136,11 +136,9 @@ class Sweep(Analysis):
                 with campaign.part(group, identity, **job) as part:
                     result = analysis.run(varied, part)
                 demands = demands | part.demands
-            headings = {name: heading(name, unit or "1") for name, (_, unit) in numbers.items()}
+            units = {name: unit or "1" for name, (_, unit) in numbers.items()}
             measure = getattr(analysis, "measure", "")
-            finished.append(
-                Finished(step.label, step.name, values, headings, group, result, measure)
-            )
+            finished.append(Finished(step.label, step.name, values, units, group, result, measure))
         # The sweep has no table of its own to tell what a user's model returns.
         declared = _Declared.model_construct(type=problem.model.type, found=demands)
         campaign.job = dataclasses.replace(campaign.job, model=declared)
