@@ -311,6 +311,6 @@ def _soil_laws(springs: SoilSprings, components: int) -> dict[str, Any]:
     axial, lateral = (Bilinear(s.stiffness, s.force, 0.0) for s in (springs.axial, springs.lateral))
     up, down = springs.uplift, springs.bearing
     vertical = TwoSided(up.stiffness, up.force, down.stiffness, down.force)
-    return [{"x": axial}, {"x": axial, "z": lateral}, {"x": axial, "y": lateral, "z": vertical}][
-        components - 1
-    ]
+    if components == 3:
+        return {"x": axial, "y": lateral, "z": vertical}
+    return {"x": axial, "z": lateral} if components == 2 else {"x": axial}
