@@ -191,6 +191,8 @@ def parse(spec: type[S], table: object, where: str = "", context: Any = None) ->
     except pydantic.ValidationError as error:
         lines = dict.fromkeys(_explain(problem, where) for problem in error.errors())
         raise InputError("\n".join(list(lines)[:10])) from None
+    except (OverflowError, ZeroDivisionError):
+        raise InputError(f"{where or 'The study'} has a number too large or small to use") from None
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """A digest of a function given in Python, which changes when its code or its data do."""
 
+import argparse
 import dis
 import functools
 import hashlib
@@ -8,7 +9,7 @@ import os
 import sys
 from collections.abc import Iterator, Mapping
 from pathlib import Path, PurePath
-from types import CodeType, FunctionType
+from types import CodeType, FunctionType, SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -66,8 +67,11 @@ def _contents(value: Any) -> list[Any]:
         own = {k: v for k, v in members if k[:2] != "__" or isinstance(v, FunctionType)}
         return [value.__name__, own, value.__bases__]
     state = getattr(value, "__dict__", {})
+    if isinstance(value, SimpleNamespace | argparse.Namespace):
+        return [state]
     if _is_own(type(value).__module__):
-        return [type(value), state]
+        slots = [getattr(value, name, None) for name in getattr(value, "__slots__", ())]
+        return [type(value), state, slots]
     if type(value).__module__.startswith("pandas") and hasattr(value, "to_numpy"):
         return [value.to_numpy(), [axis.to_numpy() for axis in getattr(value, "axes", ())]]
     # What a decorator wraps, or an interpolator's points; not a logger's or a cache's state.

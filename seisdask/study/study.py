@@ -105,7 +105,8 @@ def load_study(
         records = _own_records(table)
         for key, value in (overrides or {}).items():
             table = override(table, key, value)
-            sources.origins.pop(key, None)
+            for stated in [k for k in sources.origins if f"{k}.".startswith(f"{key}.")]:
+                del sources.origins[stated]
         study = build_study(
             as_written(table), sources, stem, None if "records" in table else records
         )

@@ -256,6 +256,8 @@ def test_an_awkward_but_ordinary_function(run, tmp_path, monkeypatch):
         "K = VALUE\ndef f(r): return list(K * x for x in r)",
         "def f(r, *, k=VALUE): return k",
         "def f(r): return (1, VALUE)",
+        "import argparse\nA = argparse.Namespace(k=VALUE)\ndef f(r): return A.k",
+        "class Pier:\n __slots__ = ('k',)\nP = Pier()\nP.k = VALUE\ndef f(r): return P.k",
         "class Pier:\n def __call__(self, r): return self.k\nf = Pier()\nf.k = VALUE",
         "class Pier:\n k = VALUE\n def go(self, r): return self.k\nf = Pier().go",
         "import functools\n@functools.cache\ndef g(): return VALUE\ndef f(r): return g()",

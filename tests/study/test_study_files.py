@@ -13,6 +13,7 @@ TEMPLATE = ROOT / "seisdask/templates/oscillator/study.toml"
     ("setting", "message"),
     [
         ("model.period=-0.5", "model.period is -0.5; it must be positive"),
+        ("random.period={distribution='lognormal', cov=1e308}", "random.period has a number too"),
         ("model.period=nan", "model.period is NaN"),
         ("model.period=3 kg", "kg cannot be converted to s"),
         ("model.perod=1", r"model.perod is not a known key \(found 1\). Did you mean period\?"),
