@@ -15,11 +15,18 @@ LOOPBACK = "127.0.0.1"
 _SETTINGS = {
     "distributed.scheduler.worker-ttl": None,  # a laptop may sleep in mid-campaign
     "distributed.admin.tick.limit": "24h",
-    "distributed.worker.profile.enabled": False,
     # Dask's 64 kB has every large array mapped and zeroed anew.
     "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 2**28,
     "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 2**25,
 }
+UNWATCHED = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "10s",
+    "distributed.admin.tick.cycle": "20s",
+    "distributed.admin.system-monitor.interval": "10s",
+    "distributed.admin.system-monitor.gil.enabled": False,
+}
+"""Every Dask process watches itself many times a second, which only a dashboard shows."""
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
 _WORKER_SET_UP = """
 import multiprocessing, os, signal
@@ -65,6 +72,7 @@ def local_client(workers: int, dashboard: bool) -> Iterator[Any]:
     from distributed import Client, LocalCluster
 
     settings = _SETTINGS | {"distributed.worker.multiprocessing-method": _method}
+    settings |= {} if dashboard else UNWATCHED
     with (
         dask.config.set(settings),
         _main_not_imported_by_workers(),
@@ -92,6 +100,8 @@ async def _stop_at_once(nannies: list[Any]) -> None:
     """Workers hold nothing that the store lacks, so none is left to finish its task or tidy up."""
     import asyncio
 
+    # It would tell of each broken connection, at times after the cluster has stopped silencing it.
+    logging.getLogger("distributed.batched").setLevel(logging.WARNING)
     closing = [asyncio.ensure_future(nanny.close()) for nanny in nannies]
     await asyncio.sleep(0)  # a nanny that is closing does not replace its worker
     for nanny in nannies:

@@ -54,6 +54,7 @@ class Meter(contextlib.ExitStack):
             progress.TimeRemainingColumn(elapsed_when_finished=True),
             console=Console(stderr=True, markup=False, highlight=False),
             redirect_stdout=False,
+            refresh_per_second=4,
         )
         task = bar.add_task(self._name, total=None, count="")
         self.enter_context(bar)

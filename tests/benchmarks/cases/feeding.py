@@ -14,6 +14,7 @@ import numpy as np
 from distributed import Client, LocalCluster
 
 from seisdask.engine.cluster import Cluster
+from seisdask.engine.local import UNWATCHED
 from seisdask.engine.place import Place
 from seisdask.engine.runs import Job
 from seisdask.engine.store import StoredRecords
@@ -24,14 +25,6 @@ from seisdask.study.study import load_study
 from tests.support import ROOT
 
 WORKERS, TASK_SECONDS, ROUNDS = 100, 1.0, 10
-# Each worker would otherwise sample its own stack and watch the machine, many times a second.
-UNWATCHED = {
-    "distributed.worker.profile.enabled": False,
-    "distributed.admin.tick.interval": "10s",
-    "distributed.admin.tick.cycle": "20s",
-    "distributed.admin.system-monitor.interval": "10s",
-    "distributed.admin.system-monitor.gil.enabled": False,
-}
 
 
 def sleep(seconds, batch):
