@@ -54,15 +54,17 @@ def advance(
     """The floors one step later, and the lanes that found no equilibrium."""
     rate = 2 / dt
     if len(storeys) == 1 and hasattr(storeys[0].law, "balance"):
-        moves, stuck = [_balance(storeys[0], floors[0], ground, rate)], False
-        responses = _respond(storeys, floors, moves)
+        place, response = _balance(storeys[0], floors[0], ground, rate)
+        places, responses, stuck = [place], [response], False
+        moves = [place - floors[0].displacement]
     else:
         moves, responses, stuck = _newton(storeys, floors, ground, rate)
+        places = [floor.displacement + move for floor, move in zip(floors, moves, strict=True)]
     advanced = []
-    for floor, move, response in zip(floors, moves, responses, strict=True):
+    for floor, place, move, response in zip(floors, places, moves, responses, strict=True):
         velocity = rate * move - floor.velocity
         acceleration = rate * rate * move - (2 * rate * floor.velocity + floor.acceleration)
-        advanced.append(Floor(floor.displacement + move, velocity, acceleration, *response))
+        advanced.append(Floor(place, velocity, acceleration, *response))
     return advanced, stuck
 
 
@@ -81,15 +83,15 @@ def _push(storey: Storey, floor: Floor, ground: Value, rate: Value) -> tuple[Val
     return load, rate * (rate * storey.mass + storey.drag)
 
 
-def _balance(storey: Storey, floor: Floor, ground: Value, rate: Value) -> Value:
-    """The move of a single floor, in closed form."""
+def _balance(storey: Storey, floor: Floor, ground: Value, rate: Value) -> tuple[Value, Any]:
+    """The next displacement of a single floor and its spring's response, in closed form."""
     damping = storey.drag + storey.dashpot
     stiffness = rate * (rate * storey.mass + damping)
     # In the order in which the last step delivers them, to shorten the wait.
     load = stiffness * floor.displacement - storey.mass * ground
     load += (2 * rate * storey.mass + damping) * floor.velocity
     load += storey.mass * floor.acceleration
-    return storey.law.balance(load, stiffness - storey.softening, floor.state) - floor.displacement
+    return storey.law.balance(load, stiffness - storey.softening, floor.state)
 
 
 def _newton(

@@ -15,12 +15,14 @@ from seisdask.lanes import (
     Value,
     any_lane,
     compile_kernel,
+    each,
     loop,
     maximum,
     minimum,
     native_width,
     pack,
     repeat,
+    specialised,
     tree,
     unpack,
     when,
@@ -152,10 +154,9 @@ def _trace_block(
     # The ground starts from rest, as in OpenSees: the record's first sample counts as zero.
     ground: Cell[Value] = Cell(0.0)
     scale = Cell(drive.scale)
-    share = 1 / substeps.lanes()
     done = Cell(Index.of(0))
 
-    def take_sample() -> None:
+    def take_sample(substeps: Index | int) -> None:
         sample = done.get() + 1
         done.set(sample)
         upcoming: Cell[Value] = Cell(0.0)
@@ -163,27 +164,35 @@ def _trace_block(
             upcoming.set(table[shared + sample])
         with when(~(shared >= 0)):
             upcoming.set(table.gather(drive.first + minimum(sample.lanes(), drive.steps)))
-        rise = (scale.get() * upcoming.get() - ground.get()) * share
-        with loop() as (leave_if, substep):
-            ground.set(ground.get() + rise)
+        goal = scale.get() * upcoming.get()
+        share = 1 / (substeps.lanes() if isinstance(substeps, Index) else substeps)
+        rise = (goal - ground.get()) * share
+        for substep in each(substeps):
+            is_last = isinstance(substeps, int) and substep == substeps - 1
+            ground.set(goal if is_last else ground.get() + rise)
             before = floors.get()
             after, unconverged = advance(storeys, before, ground.get(), drive.dt)
             floors.set(after)
             totals.set(_accumulate(storeys, totals.get(), before, after, ground.get()))
             if unconverged is not False:
                 stuck.set(stuck.get() | (unconverged & ~_fallen(storeys, totals.get())))
-            leave_if(substep + 1 >= substeps)
         if keep_history:
             now = _samples(storeys, floors.get(), ground.get())
             row = (block * arguments.count("samples") + sample) * len(tree.leaves(now))
             arguments.rows("history").after(row).write(now, only=running.get())
 
+    def ending() -> Mask:
+        is_through = done.get().lanes() >= drive.steps
+        return running.get() & (_fallen(storeys, totals.get()) | stuck.get() | is_through)
+
+    # For one storey, a loop round so few substeps would cost a fifth as much as they do.
+    unrolled = (1, 2) if len(storeys) == 1 else ()
     with loop() as (leave_block_if, _):
-        with loop() as (pause_if, _):
-            take_sample()
-            fallen = _fallen(storeys, totals.get())
-            ended = running.get() & (fallen | stuck.get() | (done.get().lanes() >= drive.steps))
-            pause_if(any_lane(ended))
+        for count in specialised(substeps, unrolled, otherwise=True):
+            with loop() as (pause_if, _):
+                take_sample(count)
+                pause_if(any_lane(ending()))
+        fallen, ended = _fallen(storeys, totals.get()), ending()
         now = _samples(storeys, floors.get(), ground.get())
         _write_ends(ends, ended, fallen, stuck.get(), totals.get(), now)
         # An ended lane idles at rest, where it can neither overflow nor slow the others.

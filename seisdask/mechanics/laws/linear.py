@@ -16,9 +16,10 @@ class Elastic:
     def respond(self, strain: Value, state: tuple[()]) -> Response:
         return Response(self.stiffness * strain, self.stiffness, ())
 
-    def balance(self, load: Value, parallel: Value, state: tuple[()]) -> Value:
-        """The strain at which the law and a linear spring beside it carry `load`."""
-        return load * (1 / (parallel + self.stiffness))
+    def balance(self, load: Value, parallel: Value, state: tuple[()]) -> tuple[Value, Response]:
+        """The strain at which the law and a linear spring beside it carry `load`, and its response."""
+        strain = load * (1 / (parallel + self.stiffness))
+        return strain, self.respond(strain, state)
 
     def collapse_strain(self, softening: Value) -> Value:
         """Where the backbone, less `softening * strain` (P-Delta), has no strength left."""
@@ -40,31 +41,27 @@ class Bilinear:
         return (0.0,)
 
     def respond(self, strain: Value, state: tuple[Value]) -> Response:
-        (slip,) = state
         reach = self.strength / self.stiffness
-        stretch = clamp(strain - slip, -reach, reach)
-        plastic = self.hardening * self.stiffness
-        force = plastic * strain + (self.stiffness - plastic) * stretch
-        yielding = abs(strain - slip) > reach
-        return Response(
-            force,
-            where(yielding, plastic, self.stiffness),
-            (where(yielding, strain - stretch, slip),),
-        )
+        return self._response(strain, clamp(state[0], strain - reach, strain + reach), state)
 
     def unchanged(self, strain: Value, state: tuple[Value]) -> tuple[Value, Value, Value]:
         stretch = self.stiffness * (strain - state[0])
         force = stretch + self.hardening * self.stiffness * state[0]
         return force, self.stiffness, abs(stretch) <= self.strength
 
-    def balance(self, load: Value, parallel: Value, state: tuple[Value]) -> Value:
-        (slip,) = state
+    def balance(self, load: Value, parallel: Value, state: tuple[Value]) -> tuple[Value, Response]:
         plastic = self.hardening * self.stiffness
-        held = (1 - self.hardening) * self.strength
-        elastic = (load + (self.stiffness - plastic) * slip) * (1 / (parallel + self.stiffness))
         flexibility = 1 / (parallel + plastic)
-        spread = held * flexibility
-        return clamp(elastic, load * flexibility - spread, load * flexibility + spread)
+        # While it yields, the slip follows the load at this distance.
+        lag = self.strength * (parallel + self.stiffness) / (self.stiffness * (parallel + plastic))
+        slip = clamp(state[0], load * flexibility - lag, load * flexibility + lag)
+        strain = (load + (self.stiffness - plastic) * slip) * (1 / (parallel + self.stiffness))
+        return strain, self._response(strain, slip, state)
+
+    def _response(self, strain: Value, slip: Value, state: tuple[Value]) -> Response:
+        plastic = self.hardening * self.stiffness
+        force = self.stiffness * strain - (self.stiffness - plastic) * slip
+        return Response(force, where(abs(slip - state[0]) > 0.0, plastic, self.stiffness), (slip,))
 
     def collapse_strain(self, softening: Value) -> Value:
         held = (1 - self.hardening) * self.strength
