@@ -105,13 +105,15 @@ def _estimate(
     # As a logarithmic variance, with the few families that survive as its degrees of freedom.
     freedom = max(1 / concentration - 1, 1.0)
     variance = max(1 / freedom - 1 / founders, 0.0)
-    factor = math.exp(special.stdtrit(freedom, (1 + confidence) / 2) * math.sqrt(variance))
+    # With one or two left, Student's factor is beyond even that of chains which never move, in
+    # stages that all err together (Au and Beck's upper bound).
+    worst = count * math.sqrt((CHAIN_LENGTH - 1) * CHAIN_LENGTH / founders)
+    tail = (1 + confidence) / 2
+    reach = min(special.stdtrit(freedom, tail) * math.sqrt(variance), special.ndtri(tail) * worst)
+    factor = math.exp(reach)
     if not probability:
-        bound = (
-            above
-            * factor
-            * proportion(0.0, 0.0, stage.margins.size // CHAIN_LENGTH, confidence).high
-        )
-        return Estimate(0.0, min(bound, 1) / 2, 0.0, min(bound, 1.0))
+        unseen = proportion(0.0, 0.0, stage.margins.size // CHAIN_LENGTH, confidence)
+        ceiling = min(above * factor * unseen.high, 1.0)
+        return Estimate(0.0, above * unseen.standard_error, 0.0, ceiling)
     error = probability * math.sqrt(variance)
     return Estimate(probability, error, probability / factor, min(probability * factor, 1.0))

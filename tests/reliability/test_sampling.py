@@ -164,3 +164,10 @@ def test_subset_simulation_bounds_what_it_cannot_reach(run, function, note, boun
     found = entry(run(formula_study(function, {"x": STANDARD}, {"it": SUBSET})), "it")
     assert (found["probability"], found["note"]) == (0, note)
     assert 0 < found["interval"][1] < bound
+
+
+def test_a_few_surviving_families_do_not_void_the_upper_bound(run):
+    results = run(product_study(SUBSET | {"samples": 500}, 1e-8, replicas=60))
+    highs = np.array([found["interval"][1] for found in entries(results, "it")])
+    assert (highs > 1e-8).mean() > 0.9
+    assert highs.max() < 1e-4
