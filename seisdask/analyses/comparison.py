@@ -215,7 +215,8 @@ def _draw_curves(answers: dict[str, list[_Answer]], axis: Axis, top: float, *axe
                 marker = plotting.MARKERS[i % len(plotting.MARKERS)]
                 draw_points(ax, x, answer.points, marker=marker, lw=0.5, mfc="none", **style)
         scale_probabilities(ax, [e for answer in own if not answer.curve for e in answer.points])
-        ax.set(xlim=(0, 1.02 * grid[-1]), title=plotting.literal(state))
+        end = top if ax.get_yscale() == "log" else grid[-1]
+        ax.set(xlim=(0, 1.02 * end), title=plotting.literal(state))
         plotting.label_axes(ax, axis.heading, "Probability")
     plotting.legend(axes[-1])
 
