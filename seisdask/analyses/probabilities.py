@@ -110,7 +110,7 @@ def scale_probabilities(ax: Any, entries: list[Entry]) -> None:
     found = [
         [e["probability"] for e in own if e["probability"]] for own in by_state(entries).values()
     ]
-    if any(own and max(own) < (0.5 if min(own) < _TAIL / 100 else _TAIL) for own in found):
+    if any(own and max(own) < (0.5 if min(own) < _TAIL else _TAIL) for own in found):
         least = min(min(own) for own in found if own)
         ax.set_yscale("log")
         ax.set_ylim(least / 5, min(5 * max(max(own) for own in found if own), 1.5))
