@@ -36,11 +36,18 @@ def example_loop(campaign: Campaign, record: int, scale: float) -> Result:
         ax.plot(*kept["loop"], color=plotting.colour(0), linewidth=0.7)
         plotting.label_axes(ax, *(heading(n, o.unit) for n, o in zip(names, outputs, strict=True)))
 
-    part = (
-        f" of {outputs[0].along} {outputs[0].labels[kept['entry'][0]]}" if outputs[0].along else ""
-    )
+    subject = "Hysteresis"
+    if along := outputs[0].along:
+        label = outputs[0].labels[kept["entry"][0]]
+        part = label if label.startswith(along) else f"{along} {label}"
+        # A force that is not the part's own makes no true loop with its deformation.
+        subject = (
+            f"Hysteresis of {part}"
+            if outputs[1].along
+            else f"The whole structure's force against the deformation of {part}"
+        )
     title = (
-        f"Hysteresis{part} under {campaign.job.records[record].name}, scaled by {scale:.3g}, "
+        f"{subject} under {campaign.job.records[record].name}, scaled by {scale:.3g}, "
         "with every parameter at its stated value."
     )
     return Result({}, figures={"hysteresis": Figure(title, draw)})
