@@ -120,11 +120,15 @@ class Cluster(contextlib.ExitStack):
         from distributed import Client
 
         address, security = scheduler.address, scheduler.security()
+        client = Client.__new__(Client)
         try:
-            return self.enter_context(
-                Client(address, timeout=10, security=security, set_as_default=False)
-            )
+            Client.__init__(client, address, timeout=10, security=security, set_as_default=False)
+            return self.enter_context(client)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
+            # Left to the garbage collector, it may be closed while the next client holds a lock
+            # that both need, which hangs the program.
+            with contextlib.suppress(Exception):
+                client.close()
             raise CampaignError(
                 f"No Dask scheduler answers at {address} ({error}). Check the address"
                 + " and the certificates" * address.startswith("tls")

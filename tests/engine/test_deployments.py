@@ -111,8 +111,9 @@ def test_mutual_tls(study, processes, tmp_path, no_figures):
             return False
 
     assert [is_greeted(name) for name in ("client", None, "stranger")] == [True, False, False]
-    with pytest.raises(seisdask.CampaignError, match="certificates"):
+    with pytest.raises(seisdask.CampaignError, match="certificates") as refusal:
         seisdask.run(study.path, tmp_path / "out", scheduler=scheduler.address)
+    assert refusal.traceback[-1].locals["client"].status == "closed"
     text = (DEPLOY / "tls/cluster.toml").read_text()
     (file := tmp_path / "cluster.toml").write_text(re.sub(r'tls://[^"]+', scheduler.address, text))
     results = seisdask.run(study.path, tmp_path / "out", cluster=file, progress=False)
