@@ -21,7 +21,7 @@ _SETTINGS = {
 }
 UNWATCHED: dict[str, Any] = {
     "distributed.worker.profile.enabled": False,
-    "distributed.admin.tick.interval": "10s",
+    "distributed.admin.tick.interval": "1s",  # past 3 s, every tick is logged as a stall
     "distributed.admin.tick.cycle": "20s",
     "distributed.admin.system-monitor.interval": "10s",
     "distributed.admin.system-monitor.gil.enabled": False,

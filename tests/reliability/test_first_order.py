@@ -1,7 +1,6 @@
 """FOSM, FORM and SORM against closed forms and OpenTURNS."""
 
 import math
-import os
 
 import numpy as np
 import pytest
@@ -9,7 +8,7 @@ from scipy import special
 
 from seisdask.statistics.design_point import find_design_point
 from tests.reliability.formulas import STANDARD, entries, entry, formula_study, lognormal
-from tests.support import small_study
+from tests.support import require, small_study
 
 FORM, SORM = {"method": "form"}, {"method": "form", "sorm": True}
 STEEL = {
@@ -108,12 +107,7 @@ PEER_PROBLEMS = {
 
 def peer_analysis(function, random, correlations):
     """OpenTURNS's SORM, and the Pearson coefficients that its joint distribution has."""
-    try:
-        import openturns as ot
-    except ImportError:
-        if os.environ.get("SEISDASK_REQUIRE_PEERS"):
-            raise
-        pytest.skip("OpenTURNS is not installed")
+    ot = require("openturns")
     from scipy.optimize import brentq
 
     families = {
