@@ -110,13 +110,10 @@ class Confidence(Assessment, TracingAnalysis):
     def run(self, problem: Problem, campaign: Campaign) -> Result:
         counts_failed = bool(problem.damage and problem.damage.failed == "exceed")
         runs = DemandRuns(campaign, self._demand, counts_failed)
-        try:
-            if self._seen is None:
-                return self._whole_procedure(problem, runs)
-            terms, notes = self._terms(problem, runs, self._seen)
-            return self.assess(self._seen, terms) | notes
-        except KeyProblem as error:  # a user's model names its demands only once it has run
-            raise InputError(str(error)) from None
+        if self._seen is None:
+            return self._whole_procedure(problem, runs)
+        terms, notes = self._terms(problem, runs, self._seen)
+        return self.assess(self._seen, terms) | notes
 
     def _whole_procedure(self, problem: Problem, runs: DemandRuns) -> Result:
         campaign, axis = runs.campaign, self.axis(problem)

@@ -10,7 +10,6 @@ from seisdask.analyses.ida.results import IdaOptions, States
 from seisdask.analyses.ida.tracing import Tracer, TracingAnalysis, find_demand, read_bound
 from seisdask.analyses.result import Result
 from seisdask.engine.campaign import Campaign
-from seisdask.errors import InputError
 from seisdask.models.batch import Demand, Output
 from seisdask.schema import Count, KeyProblem, show
 from seisdask.statistics.sampling import Scheme, uniforms
@@ -45,17 +44,12 @@ class Ida(IdaOptions, TracingAnalysis):
     def run(self, problem: Problem, campaign: Campaign) -> Result:
         tracer, demand_in = self._tracer(problem), functools.partial(self._demand, problem)
         cap = float(tracer.search.steps[-1])
-        try:
-            curves, responses, notes = tracer.trace(
-                campaign,
-                demand_in,
-                lambda curves: [
-                    *self.capacities(curves, demand_in(campaign.demands), cap).values()
-                ],
-                bool(problem.damage and problem.damage.failed == "exceed"),
-            )
-        except KeyProblem as error:  # a user's model names its demands only once it has run
-            raise InputError(str(error)) from None
+        curves, responses, notes = tracer.trace(
+            campaign,
+            demand_in,
+            lambda curves: [*self.capacities(curves, demand_in(campaign.demands), cap).values()],
+            bool(problem.damage and problem.damage.failed == "exceed"),
+        )
         demand, states = demand_in(campaign.demands), None
         if problem.damage:
             criteria = problem.damage.criteria(campaign.demands)
